@@ -1,0 +1,66 @@
+#include "daemon/base/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/base/text.h"
+
+enum { LINE_BYTES = 1200, THROTTLE_WINDOW_S = 60, THROTTLE_LINES = 5 };
+
+static void __attribute__((format(printf, 2, 0)))
+write_line(const char *prefix, const char *format, va_list arguments)
+{
+    char line[LINE_BYTES];
+    vsnprintf(line, sizeof line, format, arguments);
+    text_make_printable(line);
+    fprintf(stderr, "%s%s\n", prefix, line);
+}
+
+void log_info(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    write_line("", format, arguments);
+    va_end(arguments);
+}
+
+void log_error(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    write_line("hearthru: ", format, arguments);
+    va_end(arguments);
+}
+
+void log_report(const struct report *report)
+{
+    for (const char *line = report->text; *line; line = text_next_line(line))
+        log_error("%.*s", text_line_length(line), line);
+}
+
+bool log_if_new(struct report *standing, const struct report *report)
+{
+    if (strcmp(standing->text, report->text) == 0)
+        return false;
+    *standing = *report;
+    log_report(report);
+    return true;
+}
+
+void log_throttled(struct log_throttle *throttle, const char *format, ...)
+{
+    const double now_s = clock_now_s();
+    if (!throttle->logged || now_s - throttle->window_start_s >= THROTTLE_WINDOW_S)
+        *throttle = (struct log_throttle){.window_start_s = now_s};
+    if (throttle->logged >= THROTTLE_LINES)
+        return;
+
+    va_list arguments;
+    va_start(arguments, format);
+    write_line("hearthru: ", format, arguments);
+    va_end(arguments);
+    if (++throttle->logged == THROTTLE_LINES)
+        log_error("more messages of that kind are not logged for a minute");
+}

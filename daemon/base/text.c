@@ -1,0 +1,151 @@
+#include "daemon/base/text.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "dsp/core/units.h"
+
+enum { NUMBER_BYTES = 64, COMPARED_LETTERS = 64 };
+
+static const char DIGITS[] = "0123456789";
+
+bool text_format(char *buffer, size_t size, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(buffer, size, format, arguments);
+    va_end(arguments);
+    return length >= 0 && (size_t)length < size;
+}
+
+void text_list_add(char *list, size_t size, const char *item)
+{
+    const size_t length = strlen(list);
+    text_format(list + length, size - length, "%s%s", length ? ", " : "", item);
+}
+
+int text_line_length(const char *line)
+{
+    return (int)strcspn(line, "\n");
+}
+
+const char *text_next_line(const char *line)
+{
+    line += text_line_length(line);
+    return *line ? line + 1 : line;
+}
+
+void text_replace(char *text, char from, char to)
+{
+    for (char *found = strchr(text, from); found; found = strchr(found + 1, from))
+        *found = to;
+}
+
+bool text_ends_with(const char *text, const char *ending)
+{
+    const size_t length = strlen(text);
+    return length >= strlen(ending) && strcasecmp(text + length - strlen(ending), ending) == 0;
+}
+
+/* The bytes in the character at `text`, or 0 if it is not well formed (RFC 3629). */
+static size_t utf8_length(const char *text)
+{
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (bytes[0] < 0x80)
+        return 1;
+    if (bytes[0] < 0xC2 || bytes[0] > 0xF4)
+        return 0;
+    const size_t length = bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
+    const unsigned lowest = bytes[0] == 0xE0 ? 0xA0 : bytes[0] == 0xF0 ? 0x90 : 0x80;
+    const unsigned highest = bytes[0] == 0xED ? 0x9F : bytes[0] == 0xF4 ? 0x8F : 0xBF;
+    if (bytes[1] < lowest || bytes[1] > highest)
+        return 0;
+    for (size_t i = 2; i < length; i++)
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+    return length;
+}
+
+bool text_is_utf8(const char *text)
+{
+    while (*text) {
+        const size_t length = utf8_length(text);
+        if (!length)
+            return false;
+        text += length;
+    }
+    return true;
+}
+
+void text_make_printable(char *text)
+{
+    while (*text) {
+        const size_t length = utf8_length(text);
+        if (!length || iscntrl((unsigned char)*text))
+            *text = *text == '\t' ? ' ' : '?';
+        text += larger(length, 1);
+    }
+}
+
+bool text_is_ambiguous_number(const char *text)
+{
+    text += strspn(text, " \t+-");
+    const size_t whole_digits = strspn(text, DIGITS);
+    return whole_digits >= 1 && whole_digits <= 3 && text[0] != '0' && text[whole_digits] == ',' &&
+           strspn(text + whole_digits + 1, DIGITS) == 3;
+}
+
+bool text_to_number(const char *text, double *number)
+{
+    char copy[NUMBER_BYTES];
+    /* The list of characters keeps out the rest of what strtod takes: nan, inf and hexadecimal. */
+    if (!text_format(copy, sizeof copy, "%s", text) || copy[strspn(copy, "0123456789+-.,eE \t")] ||
+        text_is_ambiguous_number(copy))
+        return false;
+    char *comma = strchr(copy, ',');
+    if (comma)
+        *comma = '.';
+    char *end = NULL;
+    *number = strtod(copy, &end);
+    return end != copy && !end[strspn(end, " \t")] && isfinite(*number);
+}
+
+/* Levenshtein's distance, in any letter case. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    const size_t a_length = strnlen(a, COMPARED_LETTERS);
+    const size_t b_length = strnlen(b, COMPARED_LETTERS);
+    size_t row[COMPARED_LETTERS + 1];
+    for (size_t j = 0; j <= COMPARED_LETTERS; j++)
+        row[j] = j;
+    for (size_t i = 0; i < a_length; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 0; j < b_length; j++) {
+            const bool same = tolower((unsigned char)a[i]) == tolower((unsigned char)b[j]);
+            const size_t replaced = diagonal + (same ? 0 : 1);
+            diagonal = row[j + 1];
+            row[j + 1] = smaller(replaced, smaller(row[j], row[j + 1]) + 1);
+        }
+    }
+    return row[b_length];
+}
+
+void nearest_consider(struct nearest *nearest, const char *candidate)
+{
+    size_t distance = edit_distance(nearest->word, candidate);
+    /* A name that only lacks its group, such as band1.gain, is one slip away. */
+    if (strlen(nearest->word) > 3 && text_ends_with(candidate, nearest->word))
+        distance = smaller(distance, 1);
+    if (!nearest->best || distance < nearest->distance) {
+        nearest->best = candidate;
+        nearest->distance = distance;
+    }
+}
+
+bool text_is_slip_of(const char *word, const char *wanted)
+{
+    return edit_distance(word, wanted) <= 2;
+}

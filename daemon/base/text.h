@@ -1,0 +1,51 @@
+/* Small jobs on strings. The program stays in the C locale, so numbers always have a point. */
+#pragma once
+
+#include "daemon/base/report.h"
+
+enum { MAX_WORDS = 1024 };
+
+/* Borrowed strings. Start from all zeros. */
+struct words {
+    const char *items[MAX_WORDS];
+    size_t count;
+};
+
+/* Like snprintf, but false if the result was cut short. */
+bool text_format(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3);
+
+/* Adds an item to a list that is separated by commas. */
+void text_list_add(char *list, size_t size, const char *item);
+
+/* Without its newline, and as an int for %.*s. */
+int text_line_length(const char *line);
+const char *text_next_line(const char *line);
+
+void text_replace(char *text, char from, char to);
+
+/* In any letter case. */
+bool text_ends_with(const char *text, const char *ending);
+
+bool text_is_utf8(const char *text);
+
+/* Replaces control characters and broken UTF-8, which could upset a terminal or a log. */
+void text_make_printable(char *text);
+
+/* Reads a whole string as a finite decimal number. A decimal comma is taken too, except in a form
+ * like 1,000, which can be read two ways. */
+bool text_to_number(const char *text, double *number);
+
+/* True for a form like 1,000. */
+bool text_is_ambiguous_number(const char *text);
+
+/* Finds the candidate that is fewest typing slips away from a word. */
+struct nearest {
+    const char *word;
+    const char *best; /* NULL until one was considered */
+    size_t distance;
+};
+
+void nearest_consider(struct nearest *nearest, const char *candidate);
+
+/* True if the word is at most two slips away from the wanted one. */
+bool text_is_slip_of(const char *word, const char *wanted);

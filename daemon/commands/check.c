@@ -1,0 +1,101 @@
+/* hearthru check: reads files as the daemon would, and reports every mistake. */
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/base/log.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/files/cfg_file.h"
+#include "daemon/files/presets.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/settings_file.h"
+
+#define CHECK_RATE_HZ 48000.0
+
+enum kind { KIND_UNKNOWN, KIND_CONFIG, KIND_PRESET, KIND_PROFILE };
+
+static bool note_kind(void *context, const struct cfg_entry *entry, struct report *report)
+{
+    enum kind *kind = context;
+    const struct parameter *parameter = parameter_find(entry->key, report);
+    if (strcasecmp(entry->key, "extends") == 0)
+        *kind = KIND_PRESET;
+    else if (*kind == KIND_UNKNOWN && parameter && parameter->access == ACCESS_LOCAL)
+        *kind = KIND_CONFIG;
+    return true;
+}
+
+/* By its place, or else by keys that only one kind may have. */
+static enum kind kind_of(const char *path)
+{
+    if (path_is_folder(path) && !text_ends_with(path, ".cfg"))
+        return KIND_PROFILE;
+    if (strcasecmp(path_last_part(path), "hearthru.cfg") == 0)
+        return KIND_CONFIG;
+    if (text_ends_with(path_folder(path_absolute(path).text).text, "/presets"))
+        return KIND_PRESET;
+    enum kind kind = KIND_UNKNOWN;
+    cfg_file_read(path, note_kind, &kind, &(struct report){0});
+    return kind == KIND_UNKNOWN ? KIND_PRESET : kind;
+}
+
+static bool check_as(enum kind kind, const char *name)
+{
+    static const char *const WORDS[] = {"", "config", "preset", "headset profile"};
+    struct report report = {0};
+    struct layer layer;
+    struct fit fit = {0};
+    const bool good = kind == KIND_CONFIG   ? settings_file_read_config(name, &layer, &report)
+                      : kind == KIND_PRESET ? preset_read(name, ORIGIN_LOCAL, &layer, NULL, &report)
+                                            : profile_read(name, CHECK_RATE_HZ, &fit, &report);
+    fit_clear(&fit);
+    if (good)
+        printf("%s: a good %s\n", name, WORDS[kind]);
+    fflush(stdout);
+    log_report(&report);
+    return good;
+}
+
+static bool check_operand(const char *name)
+{
+    if (!path_exists(name) && !strchr(name, '/') && !text_ends_with(name, ".cfg"))
+        return check_as(KIND_PRESET, name);
+    const enum kind kind = kind_of(name);
+    /* Without a slash, a preset's file could be taken for a name. */
+    return check_as(kind, strchr(name, '/') ? name : path_format("./%s", name).text);
+}
+
+static bool check_users_files(void)
+{
+    const struct path config = settings_file_default_config();
+    bool good = true;
+    if (path_exists(config.text))
+        good = check_as(KIND_CONFIG, config.text);
+    else
+        printf("%s: there is none, so the defaults apply\n", config.text);
+    struct path_list names = preset_names();
+    for (size_t i = 0; i < names.count; i++)
+        good = check_as(KIND_PRESET, names.paths[i]) && good;
+    path_list_free(&names);
+    return good;
+}
+
+int command_check(char *const arguments[])
+{
+    const struct usage usage = {"check",
+                                "[FILE]...",
+                                "Checks a config, a preset or a headset profile's folder, and "
+                                "reports every\nmistake. With no FILE, it checks your hearthru.cfg "
+                                "and every preset.",
+                                0,
+                                MAX_WORDS,
+                                (const struct flag[]){{0}}};
+    struct words files = {0};
+    const int outcome = usage_parse(&usage, arguments, &files);
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    bool good = files.count || check_users_files();
+    for (size_t i = 0; i < files.count; i++)
+        good = check_operand(files.items[i]) && good;
+    return good ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,11 @@
+/* Each takes the arguments after its name, ended by NULL, and returns the exit status. */
+#pragma once
+
+#define DEFAULT_CLIENT_NAME "hearthru"
+
+int command_run(char *const arguments[]);
+int command_ctl(char *const arguments[]);
+int command_check(char *const arguments[]);
+int command_render(char *const arguments[]);
+int command_sim(char *const arguments[]);
+int command_parameters(char *const arguments[]);

@@ -1,0 +1,119 @@
+/* hearthru ctl: one request to the running daemon. */
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/backend/backend.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/control/ctl_socket.h"
+#include "daemon/files/presets.h"
+#include "dsp/core/units.h"
+
+enum { KEY_BYTES = 128, KEY_COLUMN = 24, JSON_DIGITS = 7 };
+
+static const struct {
+    const char *verb, *operands;
+    size_t count;
+} VERBS[] = {
+    {"get", "KEY", 1},   {"set", "KEY VALUE", 2},  {"preset", "NAME", 1},
+    {"save", "NAME", 1}, {"status", "nothing", 0},
+};
+
+// NOLINTNEXTLINE(misc-no-recursion): the status is a few levels deep
+static void print_tree(const char *key, json_t *value)
+{
+    const char *name = NULL;
+    size_t index = 0;
+    json_t *member = NULL;
+    if (json_is_object(value)) {
+        json_object_foreach(value, name, member)
+        {
+            char path[KEY_BYTES];
+            text_format(path, sizeof path, "%s%s%s", key, key[0] ? "." : "", name);
+            print_tree(path, member);
+        }
+    } else if (json_is_array(value)) {
+        json_array_foreach(value, index, member) print_tree(key, member);
+    } else if (json_is_number(value)) {
+        printf("%-*s %.7g\n", KEY_COLUMN, key, round(json_number_value(value) * 1000) / 1000);
+    } else {
+        printf("%-*s %s\n", KEY_COLUMN, key,
+               json_is_string(value) ? json_string_value(value)
+               : json_is_null(value) ? "unknown"
+               : json_is_true(value) ? "true"
+                                     : "false");
+    }
+}
+
+static void print_result(json_t *result, bool as_json)
+{
+    if (json_is_null(result))
+        return;
+    if (as_json) {
+        json_dumpf(result, stdout,
+                   JSON_ENCODE_ANY | JSON_INDENT(2) | JSON_REAL_PRECISION(JSON_DIGITS));
+        putchar('\n');
+    } else if (json_is_string(result)) {
+        puts(json_string_value(result));
+    } else {
+        print_tree("", result);
+    }
+}
+
+static int check_request(const struct usage *usage, const struct words *words)
+{
+    struct nearest nearest = {.word = words->items[0]};
+    for (size_t i = 0; i < COUNT_OF(VERBS); i++) {
+        if (strcmp(words->items[0], VERBS[i].verb) == 0)
+            return words->count == VERBS[i].count + 1
+                       ? USAGE_GO_ON
+                       : usage_error(usage, "%s takes %s", VERBS[i].verb, VERBS[i].operands);
+        nearest_consider(&nearest, VERBS[i].verb);
+    }
+    return usage_error(usage, "%s is not a request; did you mean %s?", nearest.word, nearest.best);
+}
+
+int command_ctl(char *const arguments[])
+{
+    const char *name = DEFAULT_CLIENT_NAME;
+    bool as_json = false;
+    const struct flag flags[] = {
+        {"name", "NAME", "the daemon's name (hearthru)", .text = &name},
+        {"json", NULL, "print the answer as JSON", .on = &as_json},
+        {0},
+    };
+    const struct usage usage = {"ctl",
+                                "REQUEST",
+                                "Talks to the running daemon.\n\nRequests:\n"
+                                "  get KEY        print a parameter's bare value\n"
+                                "  set KEY VALUE  change a parameter\n"
+                                "  preset NAME    load a preset, or a preset file\n"
+                                "  save NAME      save the settings in force as a preset\n"
+                                "  status         show the state and any problems",
+                                1,
+                                3,
+                                flags};
+    struct words words = {0};
+    int outcome = usage_parse(&usage, arguments, &words);
+    if (outcome == USAGE_GO_ON)
+        outcome = check_request(&usage, &words);
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    struct report report = {0};
+    if (!client_name_check(name, &report))
+        return usage_error(&usage, "%s", report.text);
+
+    if (strcmp(words.items[0], "preset") == 0)
+        words = (struct words){{"set", "preset", words.items[1]}, 3};
+    struct path file; /* the daemon has another working folder */
+    if (words.count == 3 && strcasecmp(words.items[1], "preset") == 0 &&
+        preset_is_path(words.items[2])) {
+        file = path_absolute(words.items[2]);
+        words.items[2] = file.text;
+    }
+    json_t *result = ctl_request(name, words.items, words.count, &report);
+    if (result)
+        print_result(result, as_json);
+    json_decref(result);
+    return exit_status(result != NULL, &report);
+}

@@ -1,0 +1,79 @@
+/* hearthru parameters: the table, as the reference page or as JSON. */
+#include <jansson.h>
+#include <stdio.h>
+
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/settings/value.h"
+
+static const char *const TYPE_WORDS[] = {"number", "integer", "switch", "choice", "text"};
+static const char *const ACCESS_WORDS[] = {"anyone", "latched", "guard", "local"};
+
+static const char INTRODUCTION[] =
+    "# Parameters\n\n"
+    "`hearthru parameters` prints this page. One name serves everywhere:\n\n"
+    "    liveeq: { band1: { gain = 6; }; };    /liveeq/band1/gain 6.0    "
+    "--set liveeq.band1.gain=6\n\n"
+    "| Access | Who may change it |\n|---|---|\n"
+    "| anyone | Files, presets, commands and OSC |\n"
+    "| latched | The same, but a preset never switches it off and none saves it |\n"
+    "| guard | The same, but presets and OSC can go no higher than `hearthru.cfg` |\n"
+    "| local | Only `hearthru.cfg`, `--set` and `hearthru ctl` |\n\n"
+    "| Name | Range | Default | Access | Meaning |\n|---|---|---|---|---|\n";
+
+static void print_page(void)
+{
+    fputs(INTRODUCTION, stdout);
+    for (size_t i = 0; i < parameter_count; i++) {
+        const struct parameter *parameter = &parameters[i];
+        printf("| `%s` | %s | %s | %s | %s |\n", parameter->name,
+               parameter->type == TYPE_TEXT ? "text" : value_format_range(parameter).text,
+               value_format(parameter, value_initial(parameter)).text,
+               ACCESS_WORDS[parameter->access], parameter->description);
+    }
+}
+
+static json_t *describe(const struct parameter *parameter)
+{
+    json_t *row = json_pack("{s:s, s:s, s:s, s:s*, s:s, s:s}", "name", parameter->name, "type",
+                            TYPE_WORDS[parameter->type], "access", ACCESS_WORDS[parameter->access],
+                            "unit", parameter->unit, "description", parameter->description,
+                            "default", value_format(parameter, value_initial(parameter)).text);
+    if (parameter->type != TYPE_TEXT)
+        json_object_update_new(row, json_pack("{s:f, s:f, s:b}", "lowest", parameter->lowest,
+                                              "highest", parameter->highest, "logarithmic",
+                                              parameter->logarithmic));
+    if (parameter->type == TYPE_CHOICE) {
+        json_t *choices = json_array();
+        for (size_t i = 0; i <= (size_t)parameter->highest; i++)
+            json_array_append_new(choices, json_string(parameter->choices[i]));
+        json_object_set_new(row, "choices", choices);
+    }
+    return row;
+}
+
+static void print_json(void)
+{
+    json_t *table = json_array();
+    for (size_t i = 0; i < parameter_count; i++)
+        json_array_append_new(table, describe(&parameters[i]));
+    json_dumpf(table, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(7));
+    putchar('\n');
+    json_decref(table);
+}
+
+int command_parameters(char *const arguments[])
+{
+    bool as_json = false;
+    const struct flag flags[] = {{"json", NULL, "print JSON", .on = &as_json}, {0}};
+    const struct usage usage = {"parameters", "", "Lists every parameter, in Markdown.",
+                                .flags = flags};
+    const int outcome = usage_parse(&usage, arguments, &(struct words){0});
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    if (as_json)
+        print_json();
+    else
+        print_page();
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,204 @@
+/* hearthru render: the engine on files, alone or inside the simulated headset. */
+#include <stdio.h>
+
+#include "daemon/base/log.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/progress.h"
+#include "daemon/commands/schedule.h"
+#include "daemon/commands/usage.h"
+#include "daemon/engine/engine.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/sound_reader.h"
+#include "daemon/files/sound_writer.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+#include "dsp/headset/simulator.h"
+
+enum { MOST_BLOCK_FRAMES = 8192, DEFAULT_BLOCK_FRAMES = 256 };
+#define DEFAULT_EAR_LATENCY_MS 5.0
+
+struct render {
+    struct startup startup;
+    struct schedule schedule;
+    struct words wanted_keys;
+    double block_frames;
+    const char *ear_profile;
+    double ear_latency_ms; /* NAN unless given */
+
+    struct layers layers;
+    struct stream stream;
+    struct sound_reader *reader;
+    struct sound_writer *writer;
+    struct engine *engine;
+    struct simulator *simulator;
+    float buffers[PORT_COUNT][MOST_BLOCK_FRAMES];
+};
+
+static struct tuning *design(const struct render *render)
+{
+    struct settings settings;
+    layers_resolve(&render->layers, &settings);
+    return tuning_design(&settings, render->stream);
+}
+
+static bool open_ear(struct render *render, struct report *report)
+{
+    struct fit fit;
+    if (!profile_read(render->ear_profile, render->stream.rate_hz, &fit, report))
+        return false;
+    const double latency_ms =
+        isnan(render->ear_latency_ms) ? DEFAULT_EAR_LATENCY_MS : render->ear_latency_ms;
+    render->simulator = simulator_new(&fit, latency_ms * render->stream.rate_hz / 1000.0, 0);
+    fit_clear(&fit);
+    return true;
+}
+
+static bool open_all(struct render *render, const char *in, const char *out, struct report *report)
+{
+    if (path_is_same_file(in, out))
+        return report_add(report, "%s: this is the input too; write to another file", out);
+    render->reader = sound_reader_open(in, report);
+    if (!render->reader)
+        return false;
+    const struct sound_format format = sound_reader_format(render->reader);
+    if (format.channels > EARS)
+        log_info("%s has %d channels; the first two are the microphones", in, format.channels);
+    render->stream = (struct stream){.rate_hz = format.rate_hz, .open = true};
+    if ((render->ear_profile && !open_ear(render, report)) ||
+        !schedule_apply(&render->schedule, 0, format.rate_hz, &render->layers, report))
+        return false;
+    render->engine = engine_new();
+    engine_start(render->engine, design(render));
+    render->writer = sound_writer_open(out, format.rate_hz, format.frames, report);
+    return render->writer != NULL;
+}
+
+/* The scene comes in the microphones' buffers, and the eardrum leaves in the output's. */
+static void process_in_headset(struct render *render, float *const ports[], size_t frames)
+{
+    stereo scene[CHUNK_FRAMES];
+    stereo sound[CHUNK_FRAMES];
+    stereo heard[LISTENINGS][CHUNK_FRAMES];
+    stereo_load_clean(scene, ports[PORT_MIC_L], ports[PORT_MIC_R], frames);
+    simulator_microphones(render->simulator, scene, sound, frames);
+    stereo_store(sound, ports[PORT_MIC_L], ports[PORT_MIC_R], frames);
+    engine_process(render->engine, ports, frames);
+    stereo_load_clean(sound, ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
+    simulator_play(render->simulator, sound, frames);
+    simulator_eardrum(render->simulator, scene, heard, frames);
+    stereo_store(heard[PROCESSED], ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
+}
+
+static bool process_all(struct render *render, struct progress *progress, struct report *report)
+{
+    float *ports[PORT_COUNT];
+    for (size_t port = 0; port < PORT_COUNT; port++)
+        ports[port] = render->buffers[port];
+    const double rate_hz = render->stream.rate_hz;
+    const double total_s = (double)sound_reader_format(render->reader).frames / rate_hz;
+    int64_t block = (int64_t)render->block_frames;
+    if (render->simulator)
+        block = (int64_t)smaller((size_t)block, simulator_chunk_frames(render->simulator));
+
+    for (int64_t done = 0;;) {
+        if (schedule_next_frame(&render->schedule, rate_hz) <= done) {
+            if (!schedule_apply(&render->schedule, done, rate_hz, &render->layers, report))
+                return false;
+            engine_offer(render->engine, design(render));
+        }
+        const int64_t until_change = schedule_next_frame(&render->schedule, rate_hz) - done;
+        const size_t frames =
+            sound_reader_read(render->reader, &ports[PORT_MIC_L],
+                              (size_t)(until_change < block ? until_change : block));
+        if (!frames)
+            return sound_reader_check(render->reader, report);
+        if (render->simulator)
+            process_in_headset(render, ports, frames);
+        else
+            engine_process(render->engine, ports, frames);
+        if (!sound_writer_write(render->writer, &ports[PORT_OUT_L], frames, report))
+            return false;
+        done += (int64_t)frames;
+        progress_show(progress, (double)done / rate_hz, total_s);
+    }
+}
+
+/* With no file, it only checks the keys. */
+static bool print_values(const struct render *render, FILE *file, struct report *report)
+{
+    for (size_t i = 0; i < render->wanted_keys.count; i++) {
+        struct value_text value;
+        if (!local_get(&render->layers, render->wanted_keys.items[i], &value, report))
+            return false;
+        if (file)
+            fprintf(file, "%s\n", value.text);
+    }
+    return true;
+}
+
+static bool render_file(struct render *render, const char *in, const char *out,
+                        struct report *report)
+{
+    struct progress progress = {.label = "rendering"};
+    bool good = startup_load(&render->startup, &render->layers, report) &&
+                schedule_check(&render->schedule, &render->layers, report) &&
+                print_values(render, NULL, report) && open_all(render, in, out, report) &&
+                process_all(render, &progress, report);
+    progress_end(&progress);
+    good = sound_writer_close(render->writer, good, report) && print_values(render, stdout, report);
+    if (good && render->schedule.next < render->schedule.count)
+        log_info("the sound ends before --at %g",
+                 render->schedule.changes[render->schedule.next].time_s);
+    sound_reader_close(render->reader);
+    engine_free(render->engine);
+    simulator_free(render->simulator);
+    return good;
+}
+
+static int parse_and_render(struct render *render, char *const arguments[])
+{
+    struct words changes = {0};
+    const struct flag flags[] = {
+        STARTUP_FLAGS(render->startup),
+        {"at", "SECONDS:KEY=VALUE", "change a parameter, or preset, on the way; may be repeated",
+         .repeated = &changes},
+        {"get", "KEY", "print a value at the end; may be repeated",
+         .repeated = &render->wanted_keys},
+        {"block", "FRAMES", "frames to a period (256)", .number = &render->block_frames, 1,
+         MOST_BLOCK_FRAMES},
+        {"ear", "PROFILE", "write what the eardrum gets in this simulated headset",
+         .text = &render->ear_profile},
+        {"ear-latency", "MS", "that headset's round trip (5)", .number = &render->ear_latency_ms, 0,
+         1000},
+        {0},
+    };
+    const struct usage usage = {"render",
+                                "IN OUT",
+                                "Runs the engine on a sound file. IN is the microphones. OUT is as "
+                                "long as IN\nand at its rate; a .wav is 32-bit float stereo.",
+                                2,
+                                2,
+                                flags};
+    struct words files = {0};
+    const int outcome = usage_parse(&usage, arguments, &files);
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    struct report report = {0};
+    if (!schedule_parse(&render->schedule, &changes, &report))
+        return usage_error(&usage, "%s", report.text);
+    if (render->block_frames != round(render->block_frames))
+        return usage_error(&usage, "--block takes a whole number");
+    if (!render->ear_profile && !isnan(render->ear_latency_ms))
+        return usage_error(&usage, "--ear-latency needs --ear");
+    return exit_status(render_file(render, files.items[0], files.items[1], &report), &report);
+}
+
+int command_render(char *const arguments[])
+{
+    struct render *render = allocate(1, sizeof *render);
+    render->block_frames = DEFAULT_BLOCK_FRAMES;
+    render->ear_latency_ms = NAN;
+    const int status = parse_and_render(render, arguments);
+    free(render);
+    return status;
+}

@@ -1,0 +1,109 @@
+/* hearthru run: puts the daemon's parts together and runs the loop. */
+#include <signal.h>
+#include <string.h>
+
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/control/connection.h"
+#include "daemon/control/ctl_server.h"
+#include "daemon/control/reloader.h"
+#include "daemon/files/startup.h"
+#include "daemon/osc/server.h"
+
+struct daemon {
+    struct hub hub;
+    struct ctl_server *ctl;
+    struct osc_server *osc;
+    struct reloader *reloader;
+    struct connection *connection;
+};
+
+static int on_signal(sd_event_source *source, const struct signalfd_siginfo *info, void *context)
+{
+    (void)source;
+    struct daemon *daemon = context;
+    if (info->ssi_signo == SIGHUP)
+        reloader_reload(daemon->reloader);
+    else
+        connection_stop(daemon->connection);
+    return 0;
+}
+
+/* Before any thread starts, so that all inherit the mask. */
+static bool start_loop(struct daemon *daemon, struct report *report)
+{
+    static const int HANDLED[] = {SIGHUP, SIGINT, SIGTERM};
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    int result = sd_event_new(&daemon->hub.loop);
+    for (size_t i = 0; result >= 0 && i < sizeof HANDLED / sizeof *HANDLED; i++) {
+        sigset_t mask;
+        sigemptyset(&mask);
+        sigaddset(&mask, HANDLED[i]);
+        pthread_sigmask(SIG_BLOCK, &mask, NULL);
+        result = sd_event_add_signal(daemon->hub.loop, NULL, HANDLED[i], on_signal, daemon);
+    }
+    return result >= 0 || report_add(report, "cannot start the event loop: %s", strerror(-result));
+}
+
+static bool start_parts(struct daemon *daemon, const struct startup *startup,
+                        const struct backend_type *backend, bool osc_is_required,
+                        struct report *report)
+{
+    struct hub *hub = &daemon->hub;
+    layers_resolve(&hub->layers, &hub->settings);
+    daemon->ctl = ctl_server_new(hub, report);
+    if (!daemon->ctl)
+        return false;
+    daemon->osc = osc_server_new(hub);
+    if (osc_is_required && osc_server_has_failed(daemon->osc))
+        return false;
+    daemon->reloader = reloader_new(hub, startup_config_path(startup).text);
+    daemon->connection = connection_new(hub, backend, report);
+    return daemon->connection != NULL;
+}
+
+static void free_parts(struct daemon *daemon)
+{
+    connection_free(daemon->connection);
+    reloader_free(daemon->reloader);
+    osc_server_free(daemon->osc);
+    ctl_server_free(daemon->ctl);
+    sd_event_unref(daemon->hub.loop);
+}
+
+int command_run(char *const arguments[])
+{
+    struct daemon daemon = {.hub.name = DEFAULT_CLIENT_NAME};
+    struct startup startup = {0};
+    const char *backend_name = "auto";
+    const char *osc = NULL;
+    const struct flag flags[] = {
+        STARTUP_FLAGS(startup),
+        {"backend", "KIND", "auto, jack or pipewire", .text = &backend_name},
+        {"name", "NAME", "the client's name (hearthru)", .text = &daemon.hub.name},
+        {"osc", "HOST:PORT", "listen for OSC here (127.0.0.1:8000), or off", .text = &osc},
+        {0},
+    };
+    const struct usage usage = {"run", "",
+                                "Runs the daemon. It waits for an audio server and never starts "
+                                "one.\nSIGHUP reloads the files; SIGTERM fades out and ends it.",
+                                .flags = flags};
+    const int outcome = usage_parse(&usage, arguments, &(struct words){0});
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+
+    struct report report = {0};
+    const struct backend_type *backend = backend_find(backend_name, &report);
+    if (!backend || !client_name_check(daemon.hub.name, &report) ||
+        (osc && !local_set(&(struct layers){0}, "osc.listen", osc, &report)))
+        return usage_error(&usage, "%s", report.text);
+
+    const bool good = startup_load(&startup, &daemon.hub.layers, &report) &&
+                      (!osc || local_set(&daemon.hub.layers, "osc.listen", osc, &report)) &&
+                      start_loop(&daemon, &report) &&
+                      start_parts(&daemon, &startup, backend, osc != NULL, &report) &&
+                      sd_event_loop(daemon.hub.loop) == EXIT_SUCCESS;
+    free_parts(&daemon);
+    return exit_status(good, &report);
+}

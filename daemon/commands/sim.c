@@ -1,0 +1,218 @@
+/* hearthru sim: plays a scene into the daemon's microphones, and records the eardrum. */
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/backend/backend.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/interrupt.h"
+#include "daemon/commands/progress.h"
+#include "daemon/commands/usage.h"
+#include "daemon/files/paths.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/sound_writer.h"
+#include "daemon/sim/rig.h"
+#include "daemon/sim/scene.h"
+#include "dsp/core/units.h"
+
+enum { RING_S = 4, POLL_MS = 10, LINK_PATIENCE_S = 5 };
+
+static const char *const FILE_NAMES[LISTENINGS] = {"open.wav", "earplugs.wav", "processed.wav"};
+
+static const struct {
+    enum rig_port port;
+    const char *daemon_port;
+} LINKS[] = {
+    {RIG_MIC_L, "mic_l"}, {RIG_MIC_R, "mic_r"}, {RIG_DRIVER_L, "out_l"}, {RIG_DRIVER_R, "out_r"}};
+
+struct sim {
+    struct scene_options scene_options;
+    const char *profile, *out_folder, *daemon_name;
+    double latency_ms, noise_dbfs;
+    bool unlinked;
+
+    struct client_spec spec;
+    struct backend *backend;
+    struct backend_state at_start;
+    struct scene *scene;
+    struct rig rig;
+    struct sound_writer *writers[LISTENINGS];
+    uint64_t fed_frames, recorded_frames;
+};
+
+static bool build_rig(struct sim *sim, struct report *report)
+{
+    const double rate_hz = sim->at_start.rate_hz;
+    const size_t period = sim->at_start.period_frames;
+    const double period_ms = 1000.0 * (double)period / rate_hz;
+    if (isnan(sim->latency_ms))
+        sim->latency_ms = 3 * period_ms;
+    if (ms_to_frames(sim->latency_ms, rate_hz) < period)
+        return report_add(report, "--latency is %g ms, but the server's period alone takes %.3g ms",
+                          sim->latency_ms, period_ms);
+    struct fit fit;
+    if (!profile_read(sim->profile, rate_hz, &fit, report))
+        return false;
+    sim->rig.simulator = simulator_new(&fit, sim->latency_ms * rate_hz / 1000.0, period);
+    fit_clear(&fit);
+    sim->rig.noise_gain = isnan(sim->noise_dbfs) ? 0.0 : db_to_gain(sim->noise_dbfs);
+    sim->rig.scene = ring_new(RING_S * (size_t)rate_hz, sizeof(stereo));
+    sim->rig.heard = ring_new(RING_S * (size_t)rate_hz, sizeof(struct heard_frame));
+    sim->scene = scene_open(&sim->scene_options, rate_hz, report);
+    return sim->scene != NULL;
+}
+
+static bool open_writers(struct sim *sim, struct report *report)
+{
+    if (!sim->out_folder)
+        return true;
+    const double rate_hz = sim->at_start.rate_hz;
+    for (size_t way = 0; way < LISTENINGS; way++) {
+        const struct path path = path_format("%s/%s", sim->out_folder, FILE_NAMES[way]);
+        if (sim->scene_options.file && path_is_same_file(path.text, sim->scene_options.file))
+            return report_add(report, "%s: this is the scene too; choose another --out", path.text);
+        if (!path_make_folders(sim->out_folder, report))
+            return false;
+        sim->writers[way] = sound_writer_open(
+            path.text, (int)rate_hz, (int64_t)(scene_length_s(sim->scene) * rate_hz), report);
+        if (!sim->writers[way])
+            return false;
+    }
+    return true;
+}
+
+static bool link_to_daemon(const struct sim *sim, struct report *report)
+{
+    const double give_up_s = clock_now_s() + LINK_PATIENCE_S;
+    for (size_t i = 0; !sim->unlinked && i < COUNT_OF(LINKS);) {
+        const struct path peer = path_format("%s:%s", sim->daemon_name, LINKS[i].daemon_port);
+        struct report cause = {0};
+        if (jack_backend.link(sim->backend, LINKS[i].port, peer.text, &cause))
+            i++;
+        else if (clock_now_s() > give_up_s || interrupt_has_come())
+            return report_add_from(report, &cause, "start hearthru run first: ");
+        else
+            clock_sleep_ms(POLL_MS);
+    }
+    return true;
+}
+
+static void feed(struct sim *sim)
+{
+    stereo sound[CHUNK_FRAMES];
+    while (ring_writable(sim->rig.scene) >= CHUNK_FRAMES &&
+           !atomic_load(&sim->rig.scene_has_ended)) {
+        const size_t frames = scene_read(sim->scene, sound);
+        sim->fed_frames += ring_write(sim->rig.scene, sound, frames);
+        atomic_store(&sim->rig.scene_has_ended, frames < CHUNK_FRAMES);
+    }
+}
+
+static bool drain(struct sim *sim, struct report *report)
+{
+    struct heard_frame frame;
+    for (; ring_read(sim->rig.heard, &frame, 1); sim->recorded_frames++) {
+        for (size_t way = 0; sim->out_folder && way < LISTENINGS; way++) {
+            float *const ears[] = {&frame.samples[way][LEFT], &frame.samples[way][RIGHT]};
+            if (!sound_writer_write(sim->writers[way], ears, 1, report))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool play(struct sim *sim, struct report *report)
+{
+    feed(sim);
+    atomic_store(&sim->rig.playing, true);
+    printf("playing through %s with a round trip of %.4g ms\n", sim->profile, sim->latency_ms);
+    fflush(stdout);
+
+    struct progress progress = {.label = "playing"};
+    bool good = true;
+    while (good && !interrupt_has_come() &&
+           !(atomic_load(&sim->rig.scene_has_ended) && sim->recorded_frames == sim->fed_frames)) {
+        clock_sleep_ms(POLL_MS);
+        feed(sim);
+        const struct backend_state state = jack_backend.state(sim->backend);
+        good = state.alive && state.period_frames == sim->at_start.period_frames
+                   ? drain(sim, report)
+                   : report_add(report, "the server has gone or changed its period");
+        progress_show(&progress, (double)sim->recorded_frames / state.rate_hz,
+                      scene_length_s(sim->scene));
+    }
+    progress_end(&progress);
+    if (atomic_load(&sim->rig.dropouts))
+        log_error("the files could not keep up, so the scene had gaps");
+    return good;
+}
+
+static bool simulate(struct sim *sim, struct report *report)
+{
+    interrupt_catch();
+    sim->backend = jack_backend.open(&sim->spec, report);
+    if (!sim->backend)
+        return false;
+    sim->at_start = jack_backend.state(sim->backend);
+    bool good = build_rig(sim, report) && open_writers(sim, report) &&
+                jack_backend.start(sim->backend, report) && link_to_daemon(sim, report) &&
+                play(sim, report);
+    jack_backend.close(sim->backend);
+    good = scene_close(sim->scene, report) && good;
+    for (size_t way = 0; sim->out_folder && way < LISTENINGS; way++)
+        good = sound_writer_close(sim->writers[way], good, report);
+    simulator_free(sim->rig.simulator);
+    ring_free(sim->rig.scene);
+    ring_free(sim->rig.heard);
+    return good;
+}
+
+int command_sim(char *const arguments[])
+{
+    struct sim sim = {
+        .profile = PROFILE_BUILT_IN,
+        .daemon_name = DEFAULT_CLIENT_NAME,
+        .latency_ms = NAN,
+        .noise_dbfs = NAN,
+        .spec = {"hearthru-sim", rig_ports, RIG_PORT_COUNT, rig_process, &sim.rig, -1}};
+    struct scene_options *scene = &sim.scene_options;
+    const struct flag flags[] = {
+        {"headset", "PROFILE", "a name or folder (liveeq, the built-in in-ear model)",
+         .text = &sim.profile},
+        {"latency", "MS", "the round trip (three periods)", .number = &sim.latency_ms, 0, 1000},
+        {"out", "FOLDER", "write open.wav, earplugs.wav and processed.wav there",
+         .text = &sim.out_folder},
+        {"seconds", "SECONDS", "stop after this long", .number = &scene->seconds, 0.001, 1e6},
+        {"gain", "DB", "turn the scene up or down", .number = &scene->gain_db, -120, 40},
+        {"bass-boost", "DB", "raise the scene below 100 Hz", .number = &scene->bass_boost_db, 0,
+         40},
+        {"silent", NULL, "play no scene, and run until stopped", .on = &scene->silent},
+        {"noise", "DBFS", "add white noise of this rms to each microphone",
+         .number = &sim.noise_dbfs, -200, 0},
+        {"daemon", "NAME", "link to this daemon (hearthru)", .text = &sim.daemon_name},
+        {"no-link", NULL, "link nothing", .on = &sim.unlinked},
+        {"name", "NAME", "this client's name (hearthru-sim)", .text = &sim.spec.name},
+        {0},
+    };
+    const struct usage usage = {
+        "sim",
+        "[SCENE]",
+        "Is a simulated headset on a JACK server. It plays the sound file SCENE, or else a\n"
+        "synthesised band, into the daemon's microphones. It records what the eardrum gets\n"
+        "with open ears, with the headset as an earplug, and with the daemon, at one scale.",
+        0,
+        1,
+        flags};
+    struct words files = {0};
+    const int outcome = usage_parse(&usage, arguments, &files);
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    scene->file = files.items[0];
+    struct report report = {0};
+    if (scene->file && scene->silent)
+        return usage_error(&usage, "give a SCENE or --silent, not both");
+    if (!client_name_check(sim.spec.name, &report))
+        return usage_error(&usage, "%s", report.text);
+    return exit_status(simulate(&sim, &report), &report);
+}

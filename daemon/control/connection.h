@@ -1,0 +1,15 @@
+/* Keeps the engine on an audio server and linked: it waits for a server, comes back after one dies,
+ * and is silent whenever a link is being changed or is missing. Control thread. */
+#pragma once
+
+#include "daemon/backend/backend.h"
+#include "daemon/control/hub.h"
+
+struct connection;
+
+struct connection *connection_new(struct hub *hub, const struct backend_type *type,
+                                  struct report *report);
+void connection_free(struct connection *connection);
+
+/* Fades out, and then ends the loop. */
+void connection_stop(struct connection *connection);

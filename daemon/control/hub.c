@@ -1,0 +1,54 @@
+#include "daemon/control/hub.h"
+
+#include <assert.h>
+#include <string.h>
+
+#include "daemon/base/text.h"
+#include "daemon/base/version.h"
+
+void hub_join(struct hub *hub, struct hub_member member)
+{
+    assert(hub->member_count < HUB_MAX_MEMBERS);
+    hub->members[hub->member_count++] = member;
+}
+
+void hub_commit(struct hub *hub, const struct layers *draft)
+{
+    const struct layers layers_before = hub->layers;
+    const struct settings before = hub->settings;
+    hub->layers = *draft;
+    layers_resolve(&hub->layers, &hub->settings);
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].changed)
+            hub->members[i].changed(hub->members[i].context, &layers_before, &before);
+}
+
+json_t *status_text(const char *text)
+{
+    char printable[PATH_MAX];
+    text_format(printable, sizeof printable, "%s", text);
+    text_make_printable(printable);
+    return json_string(printable);
+}
+
+void status_add_problems(json_t *status, const struct report *report)
+{
+    for (const char *line = report->text; *line; line = text_next_line(line))
+        json_array_append_new(json_object_get(status, "problems"),
+                              json_stringn(line, (size_t)text_line_length(line)));
+}
+
+json_t *hub_status(struct hub *hub)
+{
+    const struct settings *settings = &hub->settings;
+    json_t *status =
+        json_pack("{s:o, s:s, s:o, s:b, s:b, s:s, s:f, s:[]}", "name", status_text(hub->name),
+                  "version", HEARTHRU_VERSION, "preset", status_text(hub->layers.preset_name),
+                  "modified", layers_preset_is_modified(&hub->layers), "mute", settings->mute,
+                  "mode", hearthrough_mode_names[settings->hearthrough.mode], "gain_db",
+                  settings->hearthrough.gain_db, "problems");
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].describe)
+            hub->members[i].describe(hub->members[i].context, status);
+    return status;
+}

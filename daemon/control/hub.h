@@ -1,0 +1,37 @@
+/* Owns the settings in force. The daemon's other parts know only the hub, not one another: each
+ * tries a change on a copy of the layers, commits it, and all hear of it. Control thread. */
+#pragma once
+
+#include <jansson.h>
+
+#include "daemon/control/loop.h"
+#include "daemon/settings/layers.h"
+
+enum { HUB_MAX_MEMBERS = 16 };
+
+/* Either function may be NULL. Neither may commit. */
+struct hub_member {
+    void *context;
+    void (*changed)(void *context, const struct layers *layers_before,
+                    const struct settings *before);
+    void (*describe)(void *context, json_t *status);
+};
+
+struct hub {
+    const char *name;
+    sd_event *loop;
+    struct layers layers;
+    struct settings settings;
+    struct hub_member members[HUB_MAX_MEMBERS];
+    size_t member_count;
+};
+
+void hub_join(struct hub *hub, struct hub_member member);
+void hub_commit(struct hub *hub, const struct layers *draft);
+
+/* What `hearthru ctl status` shows. Release it with json_decref(). */
+json_t *hub_status(struct hub *hub);
+
+/* For members: any bytes as a JSON string, and a report's lines among the status's problems. */
+json_t *status_text(const char *text);
+void status_add_problems(json_t *status, const struct report *report);

@@ -1,0 +1,98 @@
+#include "daemon/control/reloader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/base/log.h"
+#include "daemon/control/watcher.h"
+#include "daemon/files/presets.h"
+#include "daemon/files/settings_file.h"
+#include "dsp/core/memory.h"
+
+struct reloader {
+    struct hub *hub;
+    struct watcher *watcher;
+    struct path config;
+    bool config_has_existed;
+    struct report problem;
+};
+
+static bool reload_config(struct reloader *reloader, struct layers *draft, struct report *report)
+{
+    reloader->config_has_existed |= path_exists(reloader->config.text);
+    struct layer config;
+    if (!reloader->config_has_existed ||
+        !settings_file_read_config(reloader->config.text, &config, report) ||
+        !layers_update_config(draft, &config))
+        return false;
+    log_info("reloaded %s", reloader->config.text);
+    return true;
+}
+
+static bool reload_preset(struct layers *draft, struct path_list *files, struct report *report)
+{
+    struct layer preset;
+    if (!draft->preset_name[0] ||
+        !preset_read(draft->preset_name, ORIGIN_LOCAL, &preset, files, report) ||
+        !layers_update_preset(draft, &preset))
+        return false;
+    log_info("reloaded the preset %s", draft->preset_name);
+    return true;
+}
+
+static void reload(void *context)
+{
+    struct reloader *reloader = context;
+    struct layers draft = reloader->hub->layers;
+    struct path_list files = {0};
+    struct report report = {0};
+    path_list_add(&files, reloader->config.text);
+    const bool config_edited = reload_config(reloader, &draft, &report);
+    if (reload_preset(&draft, &files, &report) || config_edited)
+        hub_commit(reloader->hub, &draft);
+    if (log_if_new(&reloader->problem, &report) && report.count)
+        log_error("keeping the last good settings");
+    watcher_watch(reloader->watcher, &files);
+    path_list_free(&files);
+}
+
+void reloader_reload(struct reloader *reloader)
+{
+    log_info("reloading");
+    reloader->problem = (struct report){0};
+    reload(reloader);
+}
+
+static void on_change(void *context, const struct layers *layers_before,
+                      const struct settings *before)
+{
+    (void)before;
+    struct reloader *reloader = context;
+    if (strcmp(layers_before->preset_name, reloader->hub->layers.preset_name) != 0)
+        watcher_trigger(reloader->watcher); /* other files need watching */
+}
+
+static void describe(void *context, json_t *status)
+{
+    const struct reloader *reloader = context;
+    json_object_set_new(status, "config", status_text(reloader->config.text));
+    status_add_problems(status, &reloader->problem);
+}
+
+struct reloader *reloader_new(struct hub *hub, const char *config_path)
+{
+    struct reloader *reloader = allocate(1, sizeof *reloader);
+    reloader->hub = hub;
+    reloader->config = path_format("%s", config_path);
+    reloader->watcher = watcher_new(hub->loop, reload, reloader);
+    hub_join(hub, (struct hub_member){reloader, on_change, describe});
+    reload(reloader);
+    return reloader;
+}
+
+void reloader_free(struct reloader *reloader)
+{
+    if (reloader)
+        watcher_free(reloader->watcher);
+    free(reloader);
+}

@@ -1,0 +1,146 @@
+#include "daemon/engine/engine.h"
+
+#include <stdlib.h>
+
+#include "daemon/engine/mailbox.h"
+#include "dsp/core/denormals.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+#include "dsp/dynamics/limiter.h"
+
+/* Long enough to make no click, and short enough for a fader to feel direct. */
+#define CHANGE_FADE_MS 10.0
+/* The room should come and go gently. */
+#define OPENING_FADE_MS 100.0
+
+const struct port_spec engine_ports[PORT_COUNT] = {
+    [PORT_MIC_L] = {"mic_l", INPUT},
+    [PORT_MIC_R] = {"mic_r", INPUT},
+    [PORT_OUT_L] = {"out_l", OUTPUT},
+    [PORT_OUT_R] = {"out_r", OUTPUT},
+};
+
+struct engine {
+    struct tuning *tuning;
+    struct tuning *outgoing; /* NULL unless a fade is running */
+    struct fade fade;
+    struct cascade hearthrough;
+    struct limiter limiter;
+    stereo sound[CHUNK_FRAMES];
+
+    /* Shared with other threads. */
+    struct mailbox mailbox;
+    atomic_bool closed;
+    _Atomic float lowest_limiter_gain;
+};
+
+static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
+                      size_t frames)
+{
+    const struct fade *fade = engine->outgoing ? &engine->fade : NULL;
+    const struct tuning *to = engine->tuning;
+    const struct tuning *from = fade ? engine->outgoing : to;
+    stereo *sound = engine->sound;
+
+    stereo_load_clean(sound, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
+    cascade_run(&engine->hearthrough, fade, sound, frames); /* hear-through and LiveEQ */
+    fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
+    const float limiter_gain =
+        (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
+    stereo_store(sound, ports[PORT_OUT_L] + at, ports[PORT_OUT_R] + at, frames);
+
+    if (limiter_gain < atomic_load_explicit(&engine->lowest_limiter_gain, memory_order_relaxed))
+        atomic_store_explicit(&engine->lowest_limiter_gain, limiter_gain, memory_order_relaxed);
+}
+
+static void begin_fade_if_offered(struct engine *engine)
+{
+    struct tuning *next = mailbox_take(&engine->mailbox);
+    if (!next)
+        return;
+    const struct stream *stream = &engine->tuning->stream;
+    if (next->stream.rate_hz != stream->rate_hz) {
+        mailbox_retire(&engine->mailbox, next);
+        return;
+    }
+    const double fade_ms = next->stream.open == stream->open ? CHANGE_FADE_MS : OPENING_FADE_MS;
+    fade_start(&engine->fade, larger(ms_to_frames(fade_ms, stream->rate_hz), 1));
+    cascade_change(&engine->hearthrough, &next->hearthrough);
+    engine->outgoing = engine->tuning;
+    engine->tuning = next;
+    if (next->stream.open)
+        atomic_store(&engine->closed, false);
+}
+
+static void end_fade(struct engine *engine)
+{
+    mailbox_retire(&engine->mailbox, engine->outgoing);
+    engine->outgoing = NULL;
+    atomic_store(&engine->closed, !engine->tuning->stream.open);
+}
+
+void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], size_t frames)
+{
+    const uintptr_t float_mode = denormals_flush();
+    for (size_t done = 0; done < frames;) {
+        /* A fade always runs to its end, because turning round would click. */
+        if (!engine->outgoing)
+            begin_fade_if_offered(engine);
+        size_t chunk = smaller(frames - done, CHUNK_FRAMES);
+        if (engine->outgoing) {
+            chunk = smaller(chunk, fade_frames_left(&engine->fade));
+            fade_advance(&engine->fade, chunk);
+        }
+        run_chain(engine, buffers, done, chunk);
+        if (engine->outgoing && fade_frames_left(&engine->fade) == 0)
+            end_fade(engine);
+        done += chunk;
+    }
+    denormals_restore(float_mode);
+}
+
+struct engine *engine_new(void)
+{
+    struct engine *engine = allocate(1, sizeof *engine);
+    atomic_store(&engine->lowest_limiter_gain, 1.0F);
+    return engine;
+}
+
+static void drop_tunings(struct engine *engine)
+{
+    mailbox_post(&engine->mailbox, NULL);
+    tuning_free(engine->tuning);
+    tuning_free(engine->outgoing);
+    engine->tuning = engine->outgoing = NULL;
+}
+
+void engine_free(struct engine *engine)
+{
+    if (engine)
+        drop_tunings(engine);
+    free(engine);
+}
+
+void engine_start(struct engine *engine, struct tuning *tuning)
+{
+    drop_tunings(engine);
+    engine->tuning = tuning;
+    cascade_reset(&engine->hearthrough, &tuning->hearthrough);
+    limiter_reset(&engine->limiter, tuning->stream.rate_hz);
+    atomic_store(&engine->closed, !tuning->stream.open);
+}
+
+void engine_offer(struct engine *engine, struct tuning *tuning)
+{
+    mailbox_post(&engine->mailbox, tuning);
+}
+
+bool engine_is_closed(const struct engine *engine)
+{
+    return atomic_load(&engine->closed);
+}
+
+double engine_take_limiting_db(struct engine *engine)
+{
+    return fabs(gain_to_db(atomic_exchange(&engine->lowest_limiter_gain, 1.0F)));
+}

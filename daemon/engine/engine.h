@@ -1,0 +1,29 @@
+/* The signal chain. One engine serves the audio servers and files, and its output does not depend
+ * on how the frames are divided into blocks. */
+#pragma once
+
+#include "daemon/backend/port_spec.h"
+#include "daemon/engine/tuning.h"
+
+struct engine;
+
+extern const struct port_spec engine_ports[PORT_COUNT];
+
+/* These three only while nothing calls engine_process(). */
+struct engine *engine_new(void);
+void engine_free(struct engine *engine);
+/* Forgets all sound and starts with this tuning in full. Takes ownership of it. Later tunings for
+ * another rate are passed over. */
+void engine_start(struct engine *engine, struct tuning *tuning);
+
+/* Any thread but the audio thread. Takes ownership; the sound fades to the newest tuning. */
+void engine_offer(struct engine *engine, struct tuning *tuning);
+
+/* Audio thread. A buffer for each port; an output may share one with an input. */
+void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], size_t frames);
+
+/* Any thread. True once the output has faded out for a stream that is not open. */
+bool engine_is_closed(const struct engine *engine);
+
+/* Any thread. The limiter's deepest cut since the last call. */
+double engine_take_limiting_db(struct engine *engine);

@@ -1,0 +1,114 @@
+#include "daemon/files/atomic_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool fail(struct atomic_file *file, struct report *report)
+{
+    report_add(report, "%s: cannot write it: %s", file->target.text, strerror(errno));
+    atomic_file_abandon(file);
+    return false;
+}
+
+bool atomic_file_begin(struct atomic_file *file, const char *path, struct report *report)
+{
+    *file = (struct atomic_file){.fd = -1};
+    if (!realpath(path, file->target.text))
+        file->target = path_format("%s", path);
+    const char *target = file->target.text;
+
+    struct stat status;
+    const bool exists = stat(target, &status) == 0;
+    if (exists && S_ISFIFO(status.st_mode))
+        return report_add(report, "%s: this is a FIFO (a named pipe), not a regular file", path);
+    if (exists && !S_ISREG(status.st_mode)) {
+        file->fd = open(target, O_WRONLY | O_CLOEXEC);
+        return file->fd >= 0 || fail(file, report);
+    }
+
+    /* A file with no name leaves nothing behind if we are killed. Not every file system has them.
+     */
+    const struct path folder = path_folder(target);
+    file->temporary =
+        path_format("%s/.%.200s.%d.tmp", folder.text, path_last_part(target), getpid());
+    file->fd = open(folder.text, O_TMPFILE | O_RDWR | O_CLOEXEC, DEFFILEMODE);
+    file->unnamed = file->fd >= 0;
+    if (!file->unnamed)
+        file->fd = open(file->temporary.text, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, DEFFILEMODE);
+    if (file->fd < 0)
+        return fail(file, report);
+    if (exists)
+        fchmod(file->fd, status.st_mode & ACCESSPERMS);
+    return true;
+}
+
+static bool give_name(const struct atomic_file *file)
+{
+    unlink(file->temporary.text);
+    return linkat(AT_FDCWD, path_format("/proc/self/fd/%d", file->fd).text, AT_FDCWD,
+                  file->temporary.text, AT_SYMLINK_FOLLOW) == 0;
+}
+
+bool atomic_file_commit(struct atomic_file *file, struct report *report)
+{
+    if (file->temporary.text[0]) {
+        if (fsync(file->fd) != 0 || (file->unnamed && !give_name(file)) ||
+            rename(file->temporary.text, file->target.text) != 0)
+            return fail(file, report);
+        const int folder = open(path_folder(file->target.text).text, O_RDONLY | O_CLOEXEC);
+        if (folder >= 0) {
+            fsync(folder);
+            close(folder);
+        }
+    }
+    close(file->fd);
+    file->fd = -1;
+    return true;
+}
+
+void atomic_file_abandon(struct atomic_file *file)
+{
+    if (file->fd < 0)
+        return;
+    close(file->fd);
+    file->fd = -1;
+    if (file->temporary.text[0])
+        unlink(file->temporary.text);
+}
+
+bool atomic_file_save(const char *path, const char *text, struct report *report)
+{
+    struct atomic_file file;
+    if (!atomic_file_begin(&file, path, report))
+        return false;
+    while (*text) {
+        const ssize_t written = write(file.fd, text, strlen(text));
+        if (written < 0)
+            return fail(&file, report);
+        text += written;
+    }
+    return atomic_file_commit(&file, report);
+}
+
+bool atomic_file_back_up(const char *path, struct report *report)
+{
+    if (access(path, F_OK) != 0)
+        return true;
+    const int original = path_open_regular(path, report);
+    if (original < 0)
+        return false;
+    struct atomic_file copy;
+    bool good = atomic_file_begin(&copy, path_format("%s.bak", path).text, report);
+    for (ssize_t sent = 1; good && sent > 0;) {
+        sent = sendfile(copy.fd, original, NULL, INT_MAX);
+        good = sent >= 0 || fail(&copy, report);
+    }
+    close(original);
+    return good && atomic_file_commit(&copy, report);
+}

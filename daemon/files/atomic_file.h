@@ -1,0 +1,23 @@
+/* Writes a file so that a crash or a full disk leaves the old one or the new one, whole. A symbolic
+ * link is followed and the permissions are kept. Not on the audio thread. */
+#pragma once
+
+#include "daemon/files/paths.h"
+
+struct atomic_file {
+    int fd; /* write the contents here */
+    struct path target;
+    struct path temporary; /* "" where the target is a device, which is written directly */
+    bool unnamed;
+};
+
+bool atomic_file_begin(struct atomic_file *file, const char *path, struct report *report);
+
+/* Each of these ends the file. */
+bool atomic_file_commit(struct atomic_file *file, struct report *report);
+void atomic_file_abandon(struct atomic_file *file);
+
+bool atomic_file_save(const char *path, const char *text, struct report *report);
+
+/* Copies a file to PATH.bak, if it exists. */
+bool atomic_file_back_up(const char *path, struct report *report);

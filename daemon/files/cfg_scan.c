@@ -1,0 +1,214 @@
+#include "daemon/files/cfg_scan.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/base/text.h"
+#include "dsp/core/units.h"
+
+enum { WORD_BYTES = 128 };
+
+#define NO_BREAK_SPACE "\u00A0"
+#define TYPESET_MINUS "\u2212"
+
+struct bracket {
+    char closer;
+    int line;
+};
+
+struct scanner {
+    const char *next;
+    FILE *out;
+    const char *path;
+    struct report *report;
+    int line;
+    bool after_equals;
+    size_t values;
+    size_t depth;
+    struct bracket open[CFG_MAX_DEPTH];
+};
+
+static bool refuse(const struct scanner *scanner, int line, const char *cause)
+{
+    return report_add(scanner->report, "%s:%d: %s", scanner->path, line, cause);
+}
+
+static bool take(struct scanner *scanner, const char *wanted)
+{
+    if (strncmp(scanner->next, wanted, strlen(wanted)) != 0)
+        return false;
+    scanner->next += strlen(wanted);
+    return true;
+}
+
+static bool in_list(const struct scanner *scanner)
+{
+    return scanner->depth && scanner->open[scanner->depth - 1].closer != '}';
+}
+
+static bool skip_block_comment(struct scanner *scanner)
+{
+    const int first_line = scanner->line;
+    while (!take(scanner, "*/")) {
+        /* Another opening means that the end which follows belongs to that one. */
+        const bool reopened =
+            isspace((unsigned char)*scanner->next) && strncmp(scanner->next + 1, "/*", 2) == 0;
+        if (!*scanner->next || reopened)
+            return refuse(scanner, first_line, "this comment is never closed; end it with */");
+        if (*scanner->next++ == '\n') {
+            fputc('\n', scanner->out);
+            scanner->line++;
+        }
+    }
+    fputc(' ', scanner->out);
+    return true;
+}
+
+static bool copy_string(struct scanner *scanner)
+{
+    const char *end = scanner->next + 1;
+    for (; *end != '"'; end++) {
+        if (*end == '\\')
+            end++;
+        if (!*end || *end == '\n')
+            return refuse(scanner, scanner->line,
+                          "this quote is never closed; end the text with \" on the same line");
+    }
+    fwrite(scanner->next, 1, (size_t)(end + 1 - scanner->next), scanner->out);
+    scanner->next = end + 1;
+    return true;
+}
+
+static bool continues_word(const struct scanner *scanner, const char *at)
+{
+    /* Outside a list, a comma between digits can only be a decimal comma. */
+    if (*at == ',')
+        return !in_list(scanner) && at > scanner->next && isdigit((unsigned char)at[-1]) &&
+               isdigit((unsigned char)at[1]);
+    return *at && (isalnum((unsigned char)*at) || strchr("_.+-", *at));
+}
+
+static void write_bare_value(FILE *out, const char *word)
+{
+    double number = 0.0;
+    if (strcasecmp(word, "true") == 0 || strcasecmp(word, "false") == 0)
+        fprintf(out, " %s ", word);
+    else if (text_to_number(word, &number))
+        fprintf(out, " %.17e ", number);
+    else /* whoever knows the key can say best what is wrong with it */
+        fprintf(out, " \"%s\" ", word);
+}
+
+static bool copy_word(struct scanner *scanner)
+{
+    const char *sign = take(scanner, TYPESET_MINUS) ? "-" : "";
+    int length = 0;
+    while (length < WORD_BYTES && continues_word(scanner, scanner->next + length))
+        length++;
+    char word[WORD_BYTES];
+    if (!text_format(word, sizeof word, "%s%.*s", sign, length, scanner->next))
+        return refuse(scanner, scanner->line, "this name or number is too long");
+    scanner->next += length;
+
+    if (scanner->after_equals || in_list(scanner)) {
+        write_bare_value(scanner->out, word);
+        return true;
+    }
+    for (const char *letter = word; *letter; letter++)
+        fputc(*letter == '.' ? CFG_DOT : *letter, scanner->out);
+    return true;
+}
+
+static bool copy_mark(struct scanner *scanner)
+{
+    static const char OPENERS[] = "{[(";
+    static const char CLOSERS[] = "}])";
+    const char mark = *scanner->next++;
+    const char *opener = strchr(OPENERS, mark);
+    if (opener) {
+        if (scanner->depth == CFG_MAX_DEPTH)
+            return refuse(scanner, scanner->line, "groups and lists nest more than 16 deep");
+        scanner->open[scanner->depth++] =
+            (struct bracket){CLOSERS[opener - OPENERS], scanner->line};
+    } else if (strchr(CLOSERS, mark)) {
+        if (!scanner->depth || scanner->open[--scanner->depth].closer != mark)
+            return report_add(scanner->report, "%s:%d: this %c closes nothing; check the brackets",
+                              scanner->path, scanner->line, mark);
+    } else if (mark == ',' && strchr("])", scanner->next[strspn(scanner->next, " \t\n")])) {
+        return true; /* libconfig 1.5 refuses a trailing comma */
+    }
+    fputc(mark, scanner->out);
+    return true;
+}
+
+static bool starts_with_curly_quote(struct scanner *scanner)
+{
+    static const char *const QUOTES[] = {"'", "\u2018", "\u2019", "\u201C", "\u201D", "\u201E"};
+    for (size_t i = 0; i < COUNT_OF(QUOTES); i++)
+        if (take(scanner, QUOTES[i]))
+            return true;
+    return false;
+}
+
+static bool scan_token(struct scanner *scanner)
+{
+    const char first = *scanner->next;
+    if (first == '@')
+        return refuse(scanner, scanner->line,
+                      "@include is not supported; a preset can use extends = \"NAME\";");
+    if (starts_with_curly_quote(scanner))
+        return refuse(scanner, scanner->line, "put text in plain double quotes, \"like this\"");
+    if ((scanner->after_equals || in_list(scanner)) && first != ',' &&
+        ++scanner->values > CFG_MAX_VALUES)
+        return refuse(scanner, scanner->line, "the file has more than 10000 values");
+
+    const bool is_word = continues_word(scanner, scanner->next) ||
+                         strncmp(scanner->next, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0;
+    const bool copied = first == '"' ? copy_string(scanner)
+                        : is_word    ? copy_word(scanner)
+                                     : copy_mark(scanner);
+    scanner->after_equals = first == '=' || first == ':';
+    return copied;
+}
+
+static bool scan(struct scanner *scanner)
+{
+    while (*scanner->next) {
+        if (take(scanner, "\n")) {
+            fputc('\n', scanner->out);
+            scanner->line++;
+        } else if (take(scanner, " ") || take(scanner, "\t") || take(scanner, NO_BREAK_SPACE)) {
+            fputc(' ', scanner->out);
+        } else if (take(scanner, "#") || take(scanner, "//")) {
+            scanner->next += strcspn(scanner->next, "\n");
+        } else if (!(take(scanner, "/*") ? skip_block_comment(scanner) : scan_token(scanner))) {
+            return false;
+        }
+    }
+    if (!scanner->depth)
+        return true;
+    const struct bracket *open = &scanner->open[scanner->depth - 1];
+    return report_add(scanner->report, "%s:%d: the bracket opened here is never closed; add a %c",
+                      scanner->path, open->line, open->closer);
+}
+
+char *cfg_scan(const char *text, const char *path, struct report *report)
+{
+    char *result = NULL;
+    size_t size = 0;
+    struct scanner scanner = {.next = text,
+                              .out = open_memstream(&result, &size),
+                              .path = path,
+                              .report = report,
+                              .line = 1};
+    if (!scanner.out)
+        abort();
+    const bool scanned = scan(&scanner);
+    fclose(scanner.out);
+    if (scanned)
+        return result;
+    free(result);
+    return NULL;
+}

@@ -1,0 +1,43 @@
+/* Where files live. Not on the audio thread. */
+#pragma once
+
+#include <limits.h>
+
+#include "daemon/base/report.h"
+
+/* Empty if it would be too long, so that opening it fails. */
+struct path {
+    char text[PATH_MAX];
+};
+
+struct path path_format(const char *format, ...) PRINTF_LIKE(1);
+
+/* $XDG_CONFIG_HOME/hearthru/NAME */
+struct path path_in_config(const char *name);
+
+/* NAME among the files that come with the program, whether it is installed or runs in place. */
+struct path path_in_shipped(const char *name);
+
+struct path path_absolute(const char *path);
+struct path path_folder(const char *path);
+const char *path_last_part(const char *path);
+
+/* True for a dangling link too, which deserves an error and not a silent fallback. */
+bool path_exists(const char *path);
+
+bool path_is_folder(const char *path);
+bool path_is_same_file(const char *a, const char *b);
+bool path_make_folders(const char *folder, struct report *report);
+
+/* Opens for reading, and refuses a folder, FIFO or device without waiting. -1 on failure. */
+int path_open_regular(const char *path, struct report *report);
+
+/* Start from all zeros. */
+struct path_list {
+    char **paths;
+    size_t count;
+};
+
+/* Does nothing if the list is NULL or has the path. */
+void path_list_add(struct path_list *list, const char *path);
+void path_list_free(struct path_list *list);

@@ -1,0 +1,27 @@
+/* Finds, loads and saves presets. The user's folder comes before the shipped one. Not on the audio
+ * thread. */
+#pragma once
+
+#include "daemon/files/paths.h"
+#include "daemon/settings/layers.h"
+
+enum { PRESET_NAME_MAX_BYTES = 100, PRESET_MAX_CHAIN = 16 };
+
+/* True for what a local user means as a file: it has a slash, or names a .cfg file that exists. */
+bool preset_is_path(const char *name);
+
+/* Reads a preset and all that it extends. A local `name` may be a path. `files`, unless NULL,
+ * receives every file that was looked for, found or not. */
+bool preset_read(const char *name, enum origin origin, struct layer *layer, struct path_list *files,
+                 struct report *report);
+
+/* Reads a preset and puts it in force. On failure the layers stay as they were. */
+bool preset_load(struct layers *layers, const char *name, enum origin origin,
+                 struct report *report);
+
+/* Saves the settings in force in the user's folder, with the previous file as NAME.cfg.bak, and
+ * makes that the current preset. */
+bool preset_save(struct layers *layers, const char *name, struct report *report);
+
+/* Every name, sorted. */
+struct path_list preset_names(void);

@@ -1,0 +1,13 @@
+/* Reads an impulse response from a sound file, mono or left and right. Not on the audio thread. */
+#pragma once
+
+#include "daemon/base/report.h"
+#include "dsp/core/stereo.h"
+#include "dsp/spectrum/response.h"
+
+enum { RESPONSE_MAX_S = 10 };
+
+/* At any rate it has the same frequency response and timing. Refuses a file that is empty, silent,
+ * not finite or too long. */
+bool response_file_read(const char *path, double rate_hz, struct response ears[EARS],
+                        struct report *report);

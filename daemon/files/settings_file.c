@@ -1,0 +1,139 @@
+#include "daemon/files/settings_file.h"
+
+#include <string.h>
+
+#include "daemon/base/text.h"
+#include "daemon/files/cfg_file.h"
+
+enum { INDENT = 4 };
+
+struct path settings_file_default_config(void)
+{
+    return path_in_config("hearthru.cfg");
+}
+
+static bool read_value(const struct parameter *parameter, const config_setting_t *setting,
+                       struct layer *layer, struct report *report)
+{
+    struct value value = {0};
+    bool good = false;
+    switch (config_setting_type(setting)) {
+    case CONFIG_TYPE_FLOAT:
+        good = value_from_number(parameter, config_setting_get_float(setting), &value, report);
+        break;
+    case CONFIG_TYPE_STRING:
+        good = value_from_text(parameter, config_setting_get_string(setting), &value, report);
+        break;
+    case CONFIG_TYPE_BOOL:
+        good = value_from_text(parameter, config_setting_get_bool(setting) ? "true" : "false",
+                               &value, report);
+        break;
+    default:
+        report_add(report, "%s is a list; it takes one value: %s", parameter->name,
+                   value_format_range(parameter).text);
+    }
+    if (good)
+        layer_put(layer, parameter, value);
+    return good;
+}
+
+static bool is_extends(const struct cfg_entry *entry)
+{
+    return strcasecmp(entry->key, "extends") == 0;
+}
+
+static bool visit_config(void *layer, const struct cfg_entry *entry, struct report *report)
+{
+    if (is_extends(entry))
+        return report_add(report, "extends belongs in a preset; load one with --preset");
+    const struct parameter *parameter = parameter_find(entry->key, report);
+    return parameter && read_value(parameter, entry->value, layer, report);
+}
+
+static bool visit_preset(void *context, const struct cfg_entry *entry, struct report *report)
+{
+    struct preset_file *preset = context;
+    if (is_extends(entry)) {
+        const char *name = config_setting_get_string(entry->value);
+        preset->extends_line = entry->line;
+        return (name && text_format(preset->extends, sizeof preset->extends, "%s", name)) ||
+               report_add(report, "extends takes one preset's name, as in extends = \"concert\";");
+    }
+    if (text_is_slip_of(entry->key, "extends"))
+        return report_add(report, "%s is not a parameter; did you mean extends?", entry->key);
+    const struct parameter *parameter = parameter_find(entry->key, report);
+    if (parameter && parameter->access == ACCESS_LOCAL)
+        return report_add(report, "a preset cannot set %s; move it to hearthru.cfg",
+                          parameter->name);
+    return parameter && read_value(parameter, entry->value, &preset->layer, report);
+}
+
+bool settings_file_read_config(const char *path, struct layer *layer, struct report *report)
+{
+    *layer = (struct layer){0};
+    return cfg_file_read(path, visit_config, layer, report);
+}
+
+bool settings_file_read_preset(const char *path, struct preset_file *preset, struct report *report)
+{
+    *preset = (struct preset_file){0};
+    return cfg_file_read(path, visit_preset, preset, report);
+}
+
+static int count_dots(const char *name, size_t length)
+{
+    int dots = 0;
+    for (size_t i = 0; i < length; i++)
+        dots += name[i] == '.';
+    return dots;
+}
+
+/* Closes the groups of the last name that the next does not share, and opens the next one's. */
+static void change_groups(FILE *file, const char *last, const char *next)
+{
+    size_t shared = 0;
+    for (size_t i = 0; last[i] && last[i] == next[i]; i++)
+        if (last[i] == '.')
+            shared = i + 1;
+    int depth = count_dots(last, strlen(last));
+    while (depth > count_dots(last, shared))
+        fprintf(file, "%*s};\n", INDENT * --depth, "");
+    for (const char *part = next + shared; strchr(part, '.'); part = strchr(part, '.') + 1)
+        fprintf(file, "%*s%.*s: {\n", INDENT * depth++, "", (int)strcspn(part, "."), part);
+}
+
+static void write_quoted(FILE *file, const char *text)
+{
+    fputc('"', file);
+    for (; *text; text++) {
+        if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
+            fprintf(file, "\\x%02X", (unsigned char)*text);
+        else
+            fputc(*text, file);
+    }
+    fputc('"', file);
+}
+
+void settings_file_write(FILE *file, const struct layer *layer)
+{
+    /* The table keeps each group's parameters together. */
+    const char *last = "";
+    for (size_t i = 0; i < parameter_count; i++) {
+        const struct parameter *parameter = &parameters[i];
+        if (!layer->given[i])
+            continue;
+        change_groups(file, last, parameter->name);
+        last = parameter->name;
+        const char *dot = strrchr(last, '.');
+        fprintf(file, "%*s%s = ", INDENT * count_dots(last, strlen(last)), "",
+                dot ? dot + 1 : last);
+        const struct value_text value =
+            value_format(parameter, value_get(parameter, &layer->values));
+        if (parameter->type == TYPE_CHOICE || parameter->type == TYPE_TEXT)
+            write_quoted(file, value.text);
+        else
+            fputs(value.text, file);
+        fputs(";\n", file);
+    }
+    change_groups(file, last, "");
+}

@@ -1,0 +1,22 @@
+/* hearthru.cfg and single preset files, to and from a layer. Not on the audio thread. */
+#pragma once
+
+#include <stdio.h>
+
+#include "daemon/files/paths.h"
+#include "daemon/settings/layers.h"
+
+struct preset_file {
+    struct layer layer;
+    char extends[SETTING_TEXT_BYTES]; /* or "" */
+    int extends_line;
+};
+
+/* The user's hearthru.cfg, which need not exist. */
+struct path settings_file_default_config(void);
+
+bool settings_file_read_config(const char *path, struct layer *layer, struct report *report);
+bool settings_file_read_preset(const char *path, struct preset_file *preset, struct report *report);
+
+/* Writes what the layer gives, in nested groups. */
+void settings_file_write(FILE *file, const struct layer *layer);

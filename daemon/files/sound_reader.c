@@ -1,0 +1,126 @@
+#include "daemon/files/sound_reader.h"
+
+#include <sndfile.h>
+#include <soxr.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/files/paths.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+enum { BUFFER_FRAMES = 1024, LOWEST_RATE_HZ = 1000, HIGHEST_RATE_HZ = 768000 };
+
+struct sound_reader {
+    struct path path;
+    SNDFILE *file;
+    SF_INFO info;
+    int error;
+    float *interleaved;
+    soxr_t resampler;
+    /* Decoded, and not yet handed on. */
+    float decoded[EARS][BUFFER_FRAMES];
+    size_t decoded_at, decoded_frames;
+};
+
+struct sound_reader *sound_reader_open(const char *path, struct report *report)
+{
+    const int fd = path_open_regular(path, report);
+    if (fd < 0)
+        return NULL;
+    close(fd); /* by name, libsndfile can also know a format from the file's ending */
+
+    struct sound_reader *reader = allocate(1, sizeof *reader);
+    reader->path = path_format("%s", path);
+    reader->file = sf_open(path, SFM_READ, &reader->info);
+    if (!reader->file) {
+        report_add(report, "%s: cannot read it as sound: %s", path, sf_strerror(NULL));
+    } else if (reader->info.samplerate < LOWEST_RATE_HZ ||
+               reader->info.samplerate > HIGHEST_RATE_HZ) {
+        report_add(report, "%s: its sample rate is %d Hz; the range is %d to %d Hz", path,
+                   reader->info.samplerate, LOWEST_RATE_HZ, HIGHEST_RATE_HZ);
+    } else {
+        reader->interleaved =
+            allocate(BUFFER_FRAMES * (size_t)reader->info.channels, sizeof(float));
+        return reader;
+    }
+    sound_reader_close(reader);
+    return NULL;
+}
+
+void sound_reader_close(struct sound_reader *reader)
+{
+    if (!reader)
+        return;
+    if (reader->file)
+        sf_close(reader->file);
+    soxr_delete(reader->resampler);
+    free(reader->interleaved);
+    free(reader);
+}
+
+struct sound_format sound_reader_format(const struct sound_reader *reader)
+{
+    const SF_INFO *info = &reader->info;
+    return (struct sound_format){info->samplerate, info->channels,
+                                 info->frames == SF_COUNT_MAX ? 0 : info->frames};
+}
+
+bool sound_reader_resample(struct sound_reader *reader, double rate_hz, struct report *report)
+{
+    if (rate_hz == reader->info.samplerate)
+        return true;
+    soxr_error_t error = NULL;
+    const soxr_io_spec_t split_floats = soxr_io_spec(SOXR_FLOAT32_S, SOXR_FLOAT32_S);
+    reader->resampler =
+        soxr_create(reader->info.samplerate, rate_hz, EARS, &error, &split_floats, NULL, NULL);
+    return !error || report_add(report, "%s: cannot resample it: %s", reader->path.text, error);
+}
+
+static void decode(struct sound_reader *reader)
+{
+    const size_t channels = (size_t)reader->info.channels;
+    const sf_count_t got =
+        reader->error ? 0 : sf_readf_float(reader->file, reader->interleaved, BUFFER_FRAMES);
+    reader->error = reader->error ? reader->error : sf_error(reader->file);
+    reader->decoded_at = 0;
+    reader->decoded_frames = got > 0 ? (size_t)got : 0;
+    for (size_t ear = 0; ear < EARS; ear++)
+        for (size_t n = 0; n < reader->decoded_frames; n++)
+            reader->decoded[ear][n] =
+                reader->interleaved[n * channels + smaller(ear, channels - 1)];
+}
+
+size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], size_t frames)
+{
+    size_t done = 0;
+    while (done < frames) {
+        if (reader->decoded_at == reader->decoded_frames)
+            decode(reader);
+        const size_t available = reader->decoded_frames - reader->decoded_at;
+        const float *from[EARS] = {reader->decoded[LEFT] + reader->decoded_at,
+                                   reader->decoded[RIGHT] + reader->decoded_at};
+        float *to[EARS] = {ears[LEFT] + done, ears[RIGHT] + done};
+        size_t used = smaller(available, frames - done);
+        size_t made = used;
+        if (reader->resampler) { /* no input tells it to give up what it still holds */
+            soxr_process(reader->resampler, available ? from : NULL, available, &used, to,
+                         frames - done, &made);
+        } else {
+            for (size_t ear = 0; ear < EARS; ear++)
+                memcpy(to[ear], from[ear], made * sizeof(float));
+        }
+        if (!available && !made)
+            break;
+        reader->decoded_at += used;
+        done += made;
+    }
+    return done;
+}
+
+bool sound_reader_check(const struct sound_reader *reader, struct report *report)
+{
+    return !reader->error || report_add(report, "%s: the sound breaks off: %s", reader->path.text,
+                                        sf_error_number(reader->error));
+}

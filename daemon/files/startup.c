@@ -1,0 +1,68 @@
+#include "daemon/files/startup.h"
+
+#include <string.h>
+
+#include "daemon/base/text.h"
+#include "daemon/files/presets.h"
+#include "daemon/files/settings_file.h"
+
+static bool is_preset_key(const char *key)
+{
+    return strcasecmp(key, "preset") == 0;
+}
+
+bool local_set(struct layers *layers, const char *key, const char *text, struct report *report)
+{
+    if (is_preset_key(key))
+        return preset_load(layers, text, ORIGIN_LOCAL, report);
+    const struct parameter *parameter = parameter_find(key, report);
+    struct value value;
+    return parameter && value_from_text(parameter, text, &value, report) &&
+           layers_change(layers, parameter, value, ORIGIN_LOCAL, report);
+}
+
+bool local_assign(struct layers *layers, const char *assignment, struct report *report)
+{
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return report_add(report, "\"%s\" has no value; write KEY=VALUE", assignment);
+    char key[PARAMETER_NAME_BYTES];
+    text_format(key, sizeof key, "%.*s", (int)strcspn(assignment, " ="), assignment);
+    return local_set(layers, key, equals + 1 + strspn(equals + 1, " "), report);
+}
+
+bool local_get(const struct layers *layers, const char *key, struct value_text *text,
+               struct report *report)
+{
+    if (is_preset_key(key)) {
+        text_format(text->text, sizeof text->text, "%s", layers->preset_name);
+        return true;
+    }
+    const struct parameter *parameter = parameter_find(key, report);
+    if (!parameter)
+        return false;
+    struct settings settings;
+    layers_resolve(layers, &settings);
+    *text = value_format(parameter, value_get(parameter, &settings));
+    return true;
+}
+
+struct path startup_config_path(const struct startup *startup)
+{
+    return startup->config ? path_absolute(startup->config) : settings_file_default_config();
+}
+
+bool startup_load(const struct startup *startup, struct layers *layers, struct report *report)
+{
+    *layers = (struct layers){0};
+    const struct path config = startup_config_path(startup);
+    bool good = true;
+    if (startup->config || path_exists(config.text))
+        good = settings_file_read_config(startup->config ? startup->config : config.text,
+                                         &layers->config, report);
+    if (startup->preset)
+        good = preset_load(layers, startup->preset, ORIGIN_LOCAL, report) && good;
+    for (size_t i = 0; i < startup->assignments.count; i++)
+        good = local_assign(layers, startup->assignments.items[i], report) && good;
+    return good;
+}

@@ -1,0 +1,28 @@
+/* The settings that a command starts with, and changes given as text. Not on the audio thread. */
+#pragma once
+
+#include "daemon/base/text.h"
+#include "daemon/files/paths.h"
+#include "daemon/settings/layers.h"
+
+/* --config, --preset and --set. Start from all zeros. */
+struct startup {
+    const char *config;
+    const char *preset;
+    struct words assignments;
+};
+
+/* The full path of the hearthru.cfg in use. Unless it was named, it need not exist. */
+struct path startup_config_path(const struct startup *startup);
+
+/* Later wins: the defaults, hearthru.cfg, --preset, --set. */
+bool startup_load(const struct startup *startup, struct layers *layers, struct report *report);
+
+/* A local change. The key is a parameter's name, or "preset". */
+bool local_set(struct layers *layers, const char *key, const char *text, struct report *report);
+
+/* The same, from KEY=VALUE. */
+bool local_assign(struct layers *layers, const char *assignment, struct report *report);
+
+bool local_get(const struct layers *layers, const char *key, struct value_text *text,
+               struct report *report);

@@ -1,0 +1,106 @@
+#include "daemon/files/text_file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/files/paths.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+enum { MOST_UTF8_BYTES_PER_BYTE = 3 };
+
+static const struct {
+    const char *mark;
+    size_t size;
+    const char *encoding;
+} BYTE_ORDER_MARKS[] = {
+    {"\xFF\xFE\0\0", 4, "UTF-32LE"}, {"\0\0\xFE\xFF", 4, "UTF-32BE"}, {"\xFF\xFE", 2, "UTF-16LE"},
+    {"\xFE\xFF", 2, "UTF-16BE"},     {"\xEF\xBB\xBF", 3, "UTF-8"},
+};
+
+static const char *detect_encoding(const char *bytes, size_t size, size_t *mark_size)
+{
+    for (size_t i = 0; i < COUNT_OF(BYTE_ORDER_MARKS); i++) {
+        *mark_size = BYTE_ORDER_MARKS[i].size;
+        if (size >= *mark_size && memcmp(bytes, BYTE_ORDER_MARKS[i].mark, *mark_size) == 0)
+            return BYTE_ORDER_MARKS[i].encoding;
+    }
+    *mark_size = 0;
+    /* Unmarked UTF-16 shows in the zero half of its first character, which is ASCII. */
+    if (size >= 2 && !bytes[0] != !bytes[1])
+        return bytes[0] ? "UTF-16LE" : "UTF-16BE";
+    return "UTF-8";
+}
+
+/* NULL unless all of it is text in that encoding. Leaves room for one more character. */
+static char *convert(const char *bytes, size_t size, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return NULL;
+    size_t room = size * MOST_UTF8_BYTES_PER_BYTE;
+    char *text = allocate(room + 2, 1);
+    char *input = (char *)bytes; /* iconv does not write to it */
+    char *end = text;
+    const bool converted = iconv(converter, &input, &size, &end, &room) != (size_t)-1;
+    iconv_close(converter);
+    if (converted && strlen(text) == (size_t)(end - text))
+        return text;
+    free(text);
+    return NULL;
+}
+
+static void unify_line_endings(char *text)
+{
+    char *end = text;
+    for (const char *next = text; *next; next++) {
+        if (*next != '\r')
+            *end++ = *next;
+        else if (next[1] != '\n')
+            *end++ = '\n';
+    }
+    if (end > text && end[-1] != '\n')
+        *end++ = '\n';
+    *end = '\0';
+}
+
+char *text_file_decode(const char *bytes, size_t size, const char *path, struct report *report)
+{
+    size_t mark_size = 0;
+    const char *encoding = detect_encoding(bytes, size, &mark_size);
+    char *text = convert(bytes + mark_size, size - mark_size, encoding);
+    if (!text && strcmp(encoding, "UTF-8") == 0)
+        text = convert(bytes + mark_size, size - mark_size, "WINDOWS-1252");
+    if (text)
+        unify_line_endings(text);
+    else
+        report_add(report, "%s: this is not a text file; save it as plain UTF-8 text", path);
+    return text;
+}
+
+char *text_file_read(const char *path, struct report *report)
+{
+    const int fd = path_open_regular(path, report);
+    if (fd < 0)
+        return NULL;
+    char *bytes = malloc(TEXT_FILE_MAX_BYTES + 1); /* most of its pages are never touched */
+    size_t size = 0;
+    ssize_t got = bytes ? 1 : -1;
+    while (got > 0 && size <= TEXT_FILE_MAX_BYTES) {
+        got = read(fd, bytes + size, TEXT_FILE_MAX_BYTES + 1 - size);
+        size += got > 0 ? (size_t)got : 0;
+    }
+    char *text = NULL;
+    if (got < 0)
+        report_add(report, "%s: %s", path, strerror(errno));
+    else if (size > TEXT_FILE_MAX_BYTES)
+        report_add(report, "%s: too large; the limit is 1 MB", path);
+    else
+        text = text_file_decode(bytes, size, path, report);
+    free(bytes);
+    close(fd);
+    return text;
+}

@@ -1,0 +1,25 @@
+/* Takes an OSC packet apart. liblo decodes the messages; bundles, which its decoder refuses, are
+ * walked here. Time tags are ignored, since a phone's clock may be anywhere. */
+#pragma once
+
+#include "daemon/base/report.h"
+
+enum { PACKET_MAX_BYTES = 65536, PACKET_MAX_MESSAGES = 512, PACKET_MAX_DEPTH = 8 };
+
+enum argument_kind { ARGUMENT_NONE, ARGUMENT_NUMBER, ARGUMENT_TEXT, ARGUMENT_UNUSABLE };
+
+/* The strings point into the packet. */
+struct message {
+    const char *address;
+    enum argument_kind kind; /* unusable: several arguments, another type, NaN or infinity */
+    double number;
+    const char *text;
+};
+
+struct packet {
+    struct message messages[PACKET_MAX_MESSAGES];
+    size_t count;
+};
+
+/* False if any part is malformed. The bytes must be aligned to four. */
+bool packet_parse(struct packet *packet, const char *bytes, size_t size, struct report *report);

@@ -1,0 +1,125 @@
+#include "daemon/settings/layers.h"
+
+#include <math.h>
+
+#include "daemon/base/text.h"
+
+void layer_put(struct layer *layer, const struct parameter *parameter, struct value value)
+{
+    layer->given[parameter_index(parameter)] = true;
+    value_put(parameter, &layer->values, value);
+}
+
+static struct value value_or(const struct layer *layer, const struct parameter *parameter,
+                             struct value otherwise)
+{
+    return layer->given[parameter_index(parameter)] ? value_get(parameter, &layer->values)
+                                                    : otherwise;
+}
+
+static struct value configured(const struct layers *layers, const struct parameter *parameter)
+{
+    return value_or(&layers->config, parameter, value_initial(parameter));
+}
+
+static struct value guarded(const struct layers *layers, const struct parameter *parameter,
+                            struct value value)
+{
+    if (parameter->access == ACCESS_GUARD)
+        value.number = fmin(value.number, configured(layers, parameter).number);
+    return value;
+}
+
+void layers_resolve(const struct layers *layers, struct settings *settings)
+{
+    for (size_t i = 0; i < parameter_count; i++) {
+        const struct parameter *parameter = &parameters[i];
+        struct value value = configured(layers, parameter);
+        if (parameter_belongs_in_preset(parameter))
+            value = guarded(layers, parameter, value_or(&layers->preset, parameter, value));
+        value_put(parameter, settings, value_or(&layers->live, parameter, value));
+    }
+}
+
+bool parameter_admits(const struct parameter *parameter, enum origin origin, struct report *report)
+{
+    return origin == ORIGIN_LOCAL || parameter->access != ACCESS_LOCAL ||
+           report_add(report, "%s is set only in hearthru.cfg or with hearthru ctl",
+                      parameter->name);
+}
+
+bool layers_change(struct layers *layers, const struct parameter *parameter, struct value value,
+                   enum origin origin, struct report *report)
+{
+    if (!parameter_admits(parameter, origin, report))
+        return false;
+    if (origin == ORIGIN_NETWORK)
+        value = guarded(layers, parameter, value);
+    layer_put(&layers->live, parameter, value);
+    return true;
+}
+
+/* A preset may switch a latch on. That is a live change, so it outlasts the preset. */
+static void latch(struct layers *layers, const struct parameter *parameter,
+                  const struct layer *preset)
+{
+    const struct value value = value_or(preset, parameter, (struct value){0});
+    if (value.number != 0.0)
+        layer_put(&layers->live, parameter, value);
+}
+
+void layers_choose_preset(struct layers *layers, const char *name, const struct layer *preset)
+{
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (parameter_belongs_in_preset(&parameters[i]))
+            layers->live.given[i] = false;
+        else if (parameters[i].access == ACCESS_LATCHED)
+            latch(layers, &parameters[i], preset);
+    }
+    layers->preset = *preset;
+    text_format(layers->preset_name, sizeof layers->preset_name, "%s", name);
+}
+
+static bool was_edited(const struct layer *before, const struct layer *after, size_t index)
+{
+    if (before->given[index] && after->given[index])
+        return value_differs(&parameters[index], &before->values, &after->values);
+    return before->given[index] != after->given[index];
+}
+
+bool layers_update_config(struct layers *layers, const struct layer *config)
+{
+    bool edited = false;
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (was_edited(&layers->config, config, i)) {
+            layers->live.given[i] = false;
+            edited = true;
+        }
+    }
+    layers->config = *config;
+    return edited;
+}
+
+bool layers_update_preset(struct layers *layers, const struct layer *preset)
+{
+    bool edited = false;
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (!was_edited(&layers->preset, preset, i))
+            continue;
+        if (parameters[i].access == ACCESS_LATCHED)
+            latch(layers, &parameters[i], preset);
+        else
+            layers->live.given[i] = false;
+        edited = true;
+    }
+    layers->preset = *preset;
+    return edited;
+}
+
+bool layers_preset_is_modified(const struct layers *layers)
+{
+    for (size_t i = 0; i < parameter_count; i++)
+        if (layers->live.given[i] && parameter_belongs_in_preset(&parameters[i]))
+            return true;
+    return false;
+}

@@ -1,0 +1,48 @@
+/* Where the settings in force come from, and who may change what. Plain data, so a change can be
+ * tried on a copy. Control thread. */
+#pragma once
+
+#include <limits.h>
+
+#include "daemon/settings/value.h"
+
+/* The values that one source gives. Start from all zeros. */
+struct layer {
+    bool given[MAX_PARAMETERS];
+    struct settings values;
+};
+
+/* Later wins, over the built-in defaults. Start from all zeros. */
+struct layers {
+    struct layer config, preset, live;
+    char preset_name[PATH_MAX]; /* a name, a full path, or "" */
+};
+
+enum origin { ORIGIN_LOCAL, ORIGIN_NETWORK };
+
+void layer_put(struct layer *layer, const struct parameter *parameter, struct value value);
+
+void layers_resolve(const struct layers *layers, struct settings *settings);
+
+/* Whether it may be read or set from there at all. */
+bool parameter_admits(const struct parameter *parameter, enum origin origin, struct report *report);
+
+/* A live change. From the network, a guard stops at hearthru.cfg's value. */
+bool layers_change(struct layers *layers, const struct parameter *parameter, struct value value,
+                   enum origin origin, struct report *report);
+
+/* Clears the live changes to all that a preset may set. */
+void layers_choose_preset(struct layers *layers, const char *name, const struct layer *preset);
+
+/* For a file that was read again: what was edited in it beats the older live change.
+ * Both return whether anything was edited. */
+bool layers_update_config(struct layers *layers, const struct layer *config);
+bool layers_update_preset(struct layers *layers, const struct layer *preset);
+
+/* True if there are live changes that loading a preset would clear. */
+bool layers_preset_is_modified(const struct layers *layers);
+
+static inline bool parameter_belongs_in_preset(const struct parameter *parameter)
+{
+    return parameter->access == ACCESS_ANYONE || parameter->access == ACCESS_GUARD;
+}

@@ -1,0 +1,100 @@
+#include "daemon/settings/parameters.h"
+
+#include <strings.h>
+
+#include "daemon/base/address.h"
+#include "daemon/base/text.h"
+#include "dsp/core/units.h"
+
+/* Names, and the order of choices, are public: add to them, but never change them. */
+const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parametric"};
+
+// clang-format off
+#define FIELD(kind, field) .type = (kind), .offset = offsetof(struct settings, field)
+#define RANGE(from, to, start) .lowest = (from), .highest = (to), .initial = (start)
+#define NUMBER(field, in, from, to, start) \
+    FIELD(TYPE_NUMBER, field), .unit = (in), RANGE(from, to, start)
+#define DECIBELS(field, from, to, start) NUMBER(field, "dB", from, to, start)
+#define HERTZ(field, from, to, start) NUMBER(field, "Hz", from, to, start), .logarithmic = true
+#define INTEGER(field, from, to, start) FIELD(TYPE_INTEGER, field), RANGE(from, to, start)
+#define SWITCH(field, start) FIELD(TYPE_SWITCH, field), RANGE(0, 1, start)
+#define CHOICE(field, names, start) \
+    FIELD(TYPE_CHOICE, field), .choices = (names), RANGE(0, COUNT_OF(names) - 1, start)
+#define TEXT(field, start) FIELD(TYPE_TEXT, field), .initial_text = (start), .access = ACCESS_LOCAL
+
+#define LIVEEQ_BAND(n, role, centre, width) \
+    {"liveeq.band" #n ".freq", "Centre of band " #n " (" role ")", \
+     HERTZ(liveeq.bands[(n) - 1].freq_hz, 20, 20000, centre)}, \
+    {"liveeq.band" #n ".width", "Width of band " #n, \
+     HERTZ(liveeq.bands[(n) - 1].width_hz, 10, 10000, width)}, \
+    {"liveeq.band" #n ".gain", "Gain of band " #n, \
+     DECIBELS(liveeq.bands[(n) - 1].gain_db, -30, 24, 0)}
+
+const struct parameter parameters[] = {
+    {"mute", "Fade the output to silence", SWITCH(mute, false), .access = ACCESS_LATCHED},
+
+    {"hearthrough.mode", "How the microphones reach the ears",
+     CHOICE(hearthrough.mode, hearthrough_mode_names, MODE_PARAMETRIC)},
+    {"hearthrough.gain", "Level of the hear-through", DECIBELS(hearthrough.gain_db, -60, 12, 0)},
+
+    /* The defaults give the coefficients of Rämö and Välimäki (2012) at 44.1 kHz. */
+    {"hearthrough.highpass.freq", "Corner below which the leak supplies the bass",
+     HERTZ(hearthrough.highpass_hz, 5, 2000, 400)},
+    {"hearthrough.peak.freq", "Resonance of the open ear canal, to be put back",
+     HERTZ(hearthrough.peak.freq_hz, 500, 6000, 2246)},
+    {"hearthrough.peak.width", "Width of the peak",
+     HERTZ(hearthrough.peak.width_hz, 50, 6000, 1053)},
+    {"hearthrough.peak.gain", "Height of the peak",
+     DECIBELS(hearthrough.peak.gain_db, -18, 18, 9.54)},
+    {"hearthrough.notch.freq", "Resonance of the closed ear canal, to be taken out",
+     HERTZ(hearthrough.notch.freq_hz, 1000, 14000, 6668)},
+    {"hearthrough.notch.width", "Width of the notch",
+     HERTZ(hearthrough.notch.width_hz, 50, 6000, 2105)},
+    {"hearthrough.notch.gain", "Depth of the notch",
+     DECIBELS(hearthrough.notch.gain_db, -30, 0, -10.46)},
+
+    /* The shelf and bands 1 to 3 are those of Rämö, Välimäki and Tikander (2013). */
+    {"liveeq.enabled", "Apply the shelf and the bands", SWITCH(liveeq.enabled, false)},
+    {"liveeq.shelf.freq", "Corner of the low shelf", HERTZ(liveeq.shelf_hz, 1, 1000, 5)},
+    {"liveeq.shelf.gain", "Gain below the corner", DECIBELS(liveeq.shelf_db, -60, 24, -30)},
+    LIVEEQ_BAND(1, "vocals", 1000, 800),
+    LIVEEQ_BAND(2, "presence", 3800, 1000),
+    LIVEEQ_BAND(3, "brilliance", 8000, 2000),
+    LIVEEQ_BAND(4, "bass", 80, 60),
+    LIVEEQ_BAND(5, "warmth", 200, 140),
+    LIVEEQ_BAND(6, "body", 450, 300),
+    LIVEEQ_BAND(7, "consonants", 2200, 1000),
+    LIVEEQ_BAND(8, "air", 12000, 4000),
+
+    {"protect.max_boost", "Most that the hear-through's gain and LiveEQ may add together",
+     DECIBELS(max_boost_db, 0, 40, 12), .access = ACCESS_GUARD},
+    {"limiter.ceiling", "No sample leaves above this",
+     NUMBER(ceiling_dbfs, "dBFS", -60, 0, -1), .access = ACCESS_GUARD},
+
+    {"link.mic_l", "Port of the left outside microphone", TEXT(links.peers[PORT_MIC_L], "")},
+    {"link.mic_r", "Port of the right outside microphone", TEXT(links.peers[PORT_MIC_R], "")},
+    {"link.out_l", "Port of the left earpiece", TEXT(links.peers[PORT_OUT_L], "")},
+    {"link.out_r", "Port of the right earpiece", TEXT(links.peers[PORT_OUT_R], "")},
+
+    {"osc.listen", "Loopback HOST:PORT for OSC, or off",
+     TEXT(osc.listen, "127.0.0.1:8000"), .check_text = address_check_listen},
+    {"osc.reply_port", "Port on which controllers listen; 0 answers the sending port only",
+     INTEGER(osc.reply_port, 0, 65535, 9000), .access = ACCESS_LOCAL},
+};
+// clang-format on
+
+const size_t parameter_count = COUNT_OF(parameters);
+_Static_assert(COUNT_OF(parameters) <= MAX_PARAMETERS, "raise MAX_PARAMETERS");
+
+const struct parameter *parameter_find(const char *name, struct report *report)
+{
+    for (size_t i = 0; i < parameter_count; i++)
+        if (strcasecmp(name, parameters[i].name) == 0)
+            return &parameters[i];
+
+    struct nearest nearest = {.word = name};
+    for (size_t i = 0; i < parameter_count; i++)
+        nearest_consider(&nearest, parameters[i].name);
+    report_add(report, "%.80s is not a parameter; did you mean %s?", name, nearest.best);
+    return NULL;
+}

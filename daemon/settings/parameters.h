@@ -1,0 +1,47 @@
+/* The one table of parameters. Files, OSC, the command line and the reference page all come from
+ * it. Any thread but the audio thread. */
+#pragma once
+
+#include "daemon/base/report.h"
+#include "daemon/settings/settings.h"
+
+/* An upper bound, for arrays with an entry for each parameter. */
+enum { MAX_PARAMETERS = 128, PARAMETER_NAME_BYTES = 128 };
+
+/* The field's C type is double, int, bool, int and char[SETTING_TEXT_BYTES], in this order. */
+enum parameter_type { TYPE_NUMBER, TYPE_INTEGER, TYPE_SWITCH, TYPE_CHOICE, TYPE_TEXT };
+
+enum parameter_access {
+    ACCESS_ANYONE,
+    /* Anyone, but loading a preset neither clears it nor switches it off, and none saves it. */
+    ACCESS_LATCHED,
+    /* Presets and the network can go no higher than hearthru.cfg puts it. */
+    ACCESS_GUARD,
+    /* Only hearthru.cfg and this user's own commands. */
+    ACCESS_LOCAL,
+};
+
+struct parameter {
+    const char *name;
+    const char *description;
+    enum parameter_type type;
+    enum parameter_access access;
+    size_t offset; /* in struct settings */
+    const char *unit;
+    double lowest, highest, initial;
+    bool logarithmic;           /* along a fader */
+    const char *const *choices; /* for TYPE_CHOICE: names from index 0 to `highest` */
+    const char *initial_text;
+    bool (*check_text)(const char *text, struct report *report);
+};
+
+extern const struct parameter parameters[];
+extern const size_t parameter_count;
+
+static inline size_t parameter_index(const struct parameter *parameter)
+{
+    return (size_t)(parameter - parameters);
+}
+
+/* By name, in any letter case. A miss is reported with the nearest name. */
+const struct parameter *parameter_find(const char *name, struct report *report);

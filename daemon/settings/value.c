@@ -1,0 +1,196 @@
+#include "daemon/settings/value.h"
+
+#include <string.h>
+
+#include "daemon/base/text.h"
+#include "dsp/core/units.h"
+
+/* Even places mean off, and odd ones on. */
+static const char *const SWITCH_WORDS[] = {"false", "true", "off", "on", "no", "yes"};
+
+struct value value_initial(const struct parameter *parameter)
+{
+    return (struct value){parameter->initial, parameter->initial_text};
+}
+
+struct value value_get(const struct parameter *parameter, const struct settings *settings)
+{
+    const void *field = (const char *)settings + parameter->offset;
+    switch (parameter->type) {
+    case TYPE_NUMBER:
+        return (struct value){.number = *(const double *)field};
+    case TYPE_INTEGER:
+    case TYPE_CHOICE:
+        return (struct value){.number = *(const int *)field};
+    case TYPE_SWITCH:
+        return (struct value){.number = *(const bool *)field};
+    case TYPE_TEXT:
+        break;
+    }
+    return (struct value){.text = field};
+}
+
+void value_put(const struct parameter *parameter, struct settings *settings, struct value value)
+{
+    void *field = (char *)settings + parameter->offset;
+    switch (parameter->type) {
+    case TYPE_NUMBER:
+        *(double *)field = value.number + 0.0; /* turns -0 into 0 */
+        break;
+    case TYPE_INTEGER:
+    case TYPE_CHOICE:
+        *(int *)field = (int)value.number;
+        break;
+    case TYPE_SWITCH:
+        *(bool *)field = value.number != 0.0;
+        break;
+    case TYPE_TEXT:
+        text_format(field, SETTING_TEXT_BYTES, "%s", value.text);
+        break;
+    }
+}
+
+bool value_differs(const struct parameter *parameter, const struct settings *a,
+                   const struct settings *b)
+{
+    const struct value in_a = value_get(parameter, a);
+    const struct value in_b = value_get(parameter, b);
+    return in_a.text && in_b.text ? strcmp(in_a.text, in_b.text) != 0 : in_a.number != in_b.number;
+}
+
+bool settings_differ(const struct settings *a, const struct settings *b)
+{
+    for (size_t i = 0; i < parameter_count; i++)
+        if (value_differs(&parameters[i], a, b))
+            return true;
+    return false;
+}
+
+static bool refuse(const struct parameter *parameter, const char *given, const char *remedy,
+                   struct report *report)
+{
+    const char *lead = parameter->type == TYPE_CHOICE   ? "the choices are"
+                       : parameter->type == TYPE_SWITCH ? "it takes"
+                       : parameter->type == TYPE_TEXT   ? "it takes"
+                                                        : "the range is";
+    return report_add(report, "%s is %s; %s%s %s", parameter->name, given, remedy, lead,
+                      value_format_range(parameter).text);
+}
+
+bool value_from_number(const struct parameter *parameter, double number, struct value *value,
+                       struct report *report)
+{
+    struct value_text given;
+    text_format(given.text, sizeof given.text, "%.12g", number);
+    if (parameter->type == TYPE_TEXT || number < parameter->lowest || number > parameter->highest)
+        return refuse(parameter, given.text, "", report);
+    if (parameter->type != TYPE_NUMBER && number != round(number))
+        return refuse(parameter, given.text, "that is not a whole number, and ", report);
+    *value = (struct value){.number = number};
+    return true;
+}
+
+static bool accept_text(const struct parameter *parameter, const char *text, struct value *value,
+                        struct report *report)
+{
+    if (strlen(text) >= SETTING_TEXT_BYTES)
+        return report_add(report, "%s is %zu bytes long; the most is %d", parameter->name,
+                          strlen(text), SETTING_TEXT_BYTES - 1);
+    struct report inner = {0};
+    if (parameter->check_text && !parameter->check_text(text, &inner))
+        return report_add_from(report, &inner, "%s is \"%s\"; ", parameter->name, text);
+    *value = (struct value){.text = text};
+    return true;
+}
+
+/* The index of a word, or -1. */
+static int find_word(const char *word, const char *const *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(word, words[i]) == 0)
+            return (int)i;
+    return -1;
+}
+
+bool value_from_text(const struct parameter *parameter, const char *text, struct value *value,
+                     struct report *report)
+{
+    if (parameter->type == TYPE_TEXT)
+        return accept_text(parameter, text, value, report);
+
+    int index = -1;
+    if (parameter->type == TYPE_CHOICE)
+        index = find_word(text, parameter->choices, (size_t)parameter->highest + 1);
+    if (parameter->type == TYPE_SWITCH)
+        index = find_word(text, SWITCH_WORDS, COUNT_OF(SWITCH_WORDS)) % 2;
+    double number = index;
+    if (index >= 0 || text_to_number(text, &number))
+        return value_from_number(parameter, number, value, report);
+
+    struct value_text given;
+    text_format(given.text, sizeof given.text, "\"%.80s\"", text);
+    const bool numeric = parameter->type == TYPE_NUMBER || parameter->type == TYPE_INTEGER;
+    const char *remedy = text_is_ambiguous_number(text)
+                             ? "that can be read two ways, so use a point or no comma; "
+                             : "write a bare number; ";
+    return refuse(parameter, given.text, numeric ? remedy : "", report);
+}
+
+struct value value_clamped(const struct parameter *parameter, double number)
+{
+    number = clamp(number, parameter->lowest, parameter->highest);
+    return (struct value){.number = parameter->type == TYPE_NUMBER ? number : round(number)};
+}
+
+struct value value_from_fader(const struct parameter *parameter, double position)
+{
+    const double lowest = parameter->lowest;
+    const double highest = parameter->highest;
+    position = clamp(position, 0.0, 1.0);
+    return value_clamped(parameter, parameter->logarithmic
+                                        ? lowest * pow(highest / lowest, position)
+                                        : lowest + (highest - lowest) * position);
+}
+
+double value_to_fader(const struct parameter *parameter, struct value value)
+{
+    if (parameter->logarithmic)
+        return log(value.number / parameter->lowest) / log(parameter->highest / parameter->lowest);
+    return (value.number - parameter->lowest) / (parameter->highest - parameter->lowest);
+}
+
+struct value_text value_format(const struct parameter *parameter, struct value value)
+{
+    struct value_text result;
+    const char *word = parameter->type == TYPE_CHOICE   ? parameter->choices[(size_t)value.number]
+                       : parameter->type == TYPE_SWITCH ? SWITCH_WORDS[(size_t)value.number]
+                                                        : value.text;
+    /* Seven digits are all that an OSC float carries, so 0.1 does not come back as 0.100000001. */
+    if (word)
+        text_format(result.text, sizeof result.text, "%s", word);
+    else
+        text_format(result.text, sizeof result.text, "%.7g", value.number);
+    return result;
+}
+
+struct value_text value_format_range(const struct parameter *parameter)
+{
+    struct value_text result = {""};
+    switch (parameter->type) {
+    case TYPE_NUMBER:
+    case TYPE_INTEGER:
+        text_format(result.text, sizeof result.text, "%g to %g%s%s", parameter->lowest,
+                    parameter->highest, parameter->unit ? " " : "",
+                    parameter->unit ? parameter->unit : "");
+        break;
+    case TYPE_SWITCH:
+        return (struct value_text){"true or false"};
+    case TYPE_CHOICE:
+        for (size_t i = 0; i <= (size_t)parameter->highest; i++)
+            text_list_add(result.text, sizeof result.text, parameter->choices[i]);
+        break;
+    case TYPE_TEXT:
+        return (struct value_text){"text in double quotes"};
+    }
+    return result;
+}

@@ -1,0 +1,38 @@
+/* One parameter's value: in the settings, as text, and along a fader. Not on the audio thread. */
+#pragma once
+
+#include "daemon/settings/parameters.h"
+
+/* A switch is 0 or 1, and a choice is its index. `text` is borrowed, and for TYPE_TEXT only. */
+struct value {
+    double number;
+    const char *text;
+};
+
+struct value value_initial(const struct parameter *parameter);
+struct value value_get(const struct parameter *parameter, const struct settings *settings);
+void value_put(const struct parameter *parameter, struct settings *settings, struct value value);
+bool value_differs(const struct parameter *parameter, const struct settings *a,
+                   const struct settings *b);
+bool settings_differ(const struct settings *a, const struct settings *b);
+
+/* Both refuse what is of the wrong kind or out of range, and say what would be right. */
+bool value_from_text(const struct parameter *parameter, const char *text, struct value *value,
+                     struct report *report);
+bool value_from_number(const struct parameter *parameter, double number, struct value *value,
+                       struct report *report);
+
+/* The nearest allowed value. These three are not for TYPE_TEXT. */
+struct value value_clamped(const struct parameter *parameter, double number);
+struct value value_from_fader(const struct parameter *parameter, double position);
+double value_to_fader(const struct parameter *parameter, struct value value);
+
+struct value_text {
+    char text[SETTING_TEXT_BYTES];
+};
+
+/* Bare: no unit and no quotes. value_from_text() reads it back. */
+struct value_text value_format(const struct parameter *parameter, struct value value);
+
+/* Such as "-30 to 24 dB" or "off, direct, parametric". */
+struct value_text value_format_range(const struct parameter *parameter);

@@ -1,0 +1,24 @@
+/* One frame of both ears in the lanes of one vector: SSE2 on x86-64, NEON on ARM. Audio thread. */
+#pragma once
+
+#include <stddef.h>
+
+enum ear { LEFT, RIGHT, EARS };
+
+typedef double stereo __attribute__((vector_size(EARS * sizeof(double))));
+
+/* The chain works through a period in chunks of at most this size, which stay in the cache. */
+enum { CHUNK_FRAMES = 256 };
+
+/* Decoded files overshoot full scale a little. Anything past this is a fault, not a sound. */
+#define INPUT_LIMIT 2.0
+
+static inline stereo both_ears(double value)
+{
+    return (stereo){value, value};
+}
+
+/* Turns NaN into silence and clamps to INPUT_LIMIT, so that no filter state can be poisoned. */
+void stereo_load_clean(stereo *sound, const float *left, const float *right, size_t frames);
+
+void stereo_store(const stereo *sound, float *left, float *right, size_t frames);

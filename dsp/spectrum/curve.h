@@ -1,0 +1,20 @@
+/* A level against frequency, given by points. Not on the audio thread. */
+#pragma once
+
+#include "dsp/spectrum/response.h"
+
+struct curve_point {
+    double freq_hz, level_db;
+};
+
+/* At least one point, by rising frequency. */
+struct curve {
+    const struct curve_point *points;
+    size_t count;
+};
+
+/* Straight between points on a logarithmic axis, and level beyond the ends. */
+double curve_level_db(struct curve curve, double freq_hz);
+
+/* The minimum-phase response that follows the curve. */
+struct response curve_response(struct curve curve, double rate_hz);

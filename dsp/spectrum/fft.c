@@ -1,0 +1,84 @@
+#include "dsp/spectrum/fft.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+/* -200 dB, which keeps the logarithm of a zero finite. */
+#define LEAST_POWER 1e-20F
+
+struct fft *fft_new(size_t least_size)
+{
+    struct fft *fft = allocate(1, sizeof *fft);
+    fft->size = next_power_of_two(larger(least_size, 2));
+    fft->bins = fft->size / 2 + 1;
+    fft->samples = allocate(fft->size, sizeof *fft->samples);
+    fft->spectrum = fft_new_spectrum(fft);
+    /* Estimated plans are the same in every run, so results repeat to the bit. */
+    fft->forward =
+        fftwf_plan_dft_r2c_1d((int)fft->size, fft->samples, fft->spectrum, FFTW_ESTIMATE);
+    fft->inverse =
+        fftwf_plan_dft_c2r_1d((int)fft->size, fft->spectrum, fft->samples, FFTW_ESTIMATE);
+    return fft;
+}
+
+void fft_free(struct fft *fft)
+{
+    if (!fft)
+        return;
+    fftwf_destroy_plan(fft->forward);
+    fftwf_destroy_plan(fft->inverse);
+    free(fft->samples);
+    free(fft->spectrum);
+    free(fft);
+}
+
+float complex *fft_new_spectrum(const struct fft *fft)
+{
+    return allocate(fft->bins, sizeof(float complex));
+}
+
+void fft_forward(struct fft *fft, const float *samples, size_t count, float complex *spectrum)
+{
+    const size_t unwrapped = smaller(count, fft->size);
+    if (unwrapped)
+        memcpy(fft->samples, samples, unwrapped * sizeof *samples);
+    memset(fft->samples + unwrapped, 0, (fft->size - unwrapped) * sizeof *samples);
+    for (size_t n = unwrapped; n < count; n++)
+        fft->samples[n & (fft->size - 1)] += samples[n];
+    fftwf_execute(fft->forward);
+    memcpy(spectrum, fft->spectrum, fft->bins * sizeof *spectrum);
+}
+
+float complex *fft_spectrum_of(struct fft *fft, const struct response *response)
+{
+    float complex *spectrum = fft_new_spectrum(fft);
+    fft_forward(fft, response->taps, response->length, spectrum);
+    return spectrum;
+}
+
+void fft_inverse(struct fft *fft, const float complex *spectrum, float *samples, size_t count)
+{
+    memcpy(fft->spectrum, spectrum, fft->bins * sizeof *spectrum);
+    fftwf_execute(fft->inverse);
+    const float scale = 1.0F / (float)fft->size;
+    for (size_t n = 0; n < count; n++)
+        samples[n] = fft->samples[n] * scale;
+}
+
+void fft_make_minimum_phase(struct fft *fft, float complex *spectrum)
+{
+    for (size_t k = 0; k < fft->bins; k++)
+        fft->spectrum[k] = 0.5F * logf(power_of(spectrum[k]) + LEAST_POWER) / (float)fft->size;
+    fftwf_execute(fft->inverse);
+    const size_t half = fft->size / 2;
+    for (size_t n = 1; n < half; n++) {
+        fft->samples[n] *= 2.0F;
+        fft->samples[half + n] = 0.0F;
+    }
+    fftwf_execute(fft->forward);
+    for (size_t k = 0; k < fft->bins; k++)
+        spectrum[k] = cexpf(fft->spectrum[k]);
+}
