@@ -4,14 +4,15 @@ UNIT_TESTS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
 TOOLS := build/tools/probe build/tools/offender build/tools/trap.so
 
-.PHONY: test bench unit-tests tools
+.PHONY: test test-programs bench unit-tests tools
 .SECONDARY:
 
-test:
-	$(MAKE) all tools
+test: test-programs
+	$(PYTHON) -m pytest
+
+test-programs: all tools
 	$(MAKE) VARIANT=asan all unit-tests
 	$(MAKE) VARIANT=tsan all unit-tests
-	$(PYTHON) -m pytest $(TEST_FLAGS)
 
 bench: all $(BENCHMARKS)
 	@for benchmark in $(BENCHMARKS); do $$benchmark || exit; echo; done

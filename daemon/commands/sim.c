@@ -126,7 +126,11 @@ static bool play(struct sim *sim, struct report *report)
 {
     feed(sim);
     atomic_store(&sim->rig.playing, true);
-    printf("playing through %s with a round trip of %.4g ms\n", sim->profile, sim->latency_ms);
+    if (scene_length_s(sim->scene) > 0.0)
+        printf("playing %g s", scene_length_s(sim->scene));
+    else
+        printf("playing");
+    printf(" through %s with a round trip of %.4g ms\n", sim->profile, sim->latency_ms);
     fflush(stdout);
 
     struct progress progress = {.label = "playing"};

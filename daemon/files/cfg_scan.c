@@ -24,7 +24,7 @@ struct scanner {
     const char *path;
     struct report *report;
     int line;
-    bool after_equals;
+    char previous; /* the first character of the last token */
     size_t values;
     size_t depth;
     struct bracket open[CFG_MAX_DEPTH];
@@ -46,6 +46,16 @@ static bool take(struct scanner *scanner, const char *wanted)
 static bool in_list(const struct scanner *scanner)
 {
     return scanner->depth && scanner->open[scanner->depth - 1].closer != '}';
+}
+
+static bool after_equals(const struct scanner *scanner)
+{
+    return scanner->previous == '=' || scanner->previous == ':';
+}
+
+static bool value_may_start(const struct scanner *scanner)
+{
+    return in_list(scanner) ? strchr("[(,", scanner->previous) != NULL : after_equals(scanner);
 }
 
 static bool skip_block_comment(struct scanner *scanner)
@@ -76,6 +86,10 @@ static bool copy_string(struct scanner *scanner)
             return refuse(scanner, scanner->line,
                           "this quote is never closed; end the text with \" on the same line");
     }
+    /* libconfig leaks the memory of a string that it did not expect. */
+    if (scanner->previous != '"' && !value_may_start(scanner))
+        return refuse(scanner, scanner->line,
+                      "text in quotes is out of place here; write key = \"text\";");
     fwrite(scanner->next, 1, (size_t)(end + 1 - scanner->next), scanner->out);
     scanner->next = end + 1;
     return true;
@@ -112,7 +126,7 @@ static bool copy_word(struct scanner *scanner)
         return refuse(scanner, scanner->line, "this name or number is too long");
     scanner->next += length;
 
-    if (scanner->after_equals || in_list(scanner)) {
+    if (value_may_start(scanner)) {
         write_bare_value(scanner->out, word);
         return true;
     }
@@ -160,8 +174,7 @@ static bool scan_token(struct scanner *scanner)
                       "@include is not supported; a preset can use extends = \"NAME\";");
     if (starts_with_curly_quote(scanner))
         return refuse(scanner, scanner->line, "put text in plain double quotes, \"like this\"");
-    if ((scanner->after_equals || in_list(scanner)) && first != ',' &&
-        ++scanner->values > CFG_MAX_VALUES)
+    if (value_may_start(scanner) && ++scanner->values > CFG_MAX_VALUES)
         return refuse(scanner, scanner->line, "the file has more than 10000 values");
 
     const bool is_word = continues_word(scanner, scanner->next) ||
@@ -169,7 +182,7 @@ static bool scan_token(struct scanner *scanner)
     const bool copied = first == '"' ? copy_string(scanner)
                         : is_word    ? copy_word(scanner)
                                      : copy_mark(scanner);
-    scanner->after_equals = first == '=' || first == ':';
+    scanner->previous = first;
     return copied;
 }
 

@@ -72,8 +72,9 @@ static void resample(struct response *response, size_t from_hz, size_t to_hz)
 
     const double ratio = (double)to_hz / (double)from_hz;
     struct response resampled = response_new((size_t)((double)padded.length * ratio));
+    const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_ROLLOFF_NONE);
     soxr_oneshot((double)from_hz, (double)to_hz, 1, padded.taps, padded.length, NULL,
-                 resampled.taps, resampled.length, NULL, NULL, NULL, NULL);
+                 resampled.taps, resampled.length, NULL, NULL, &quality, NULL);
     response_scale(&resampled, 1.0 / ratio);
     response_free(response);
     *response = response_without_lead(&resampled, (size_t)round((double)lead * ratio),

@@ -43,8 +43,9 @@ struct scene *scene_open(const struct scene_options *options, double rate_hz, st
         return NULL;
     }
     const struct sound_format format = sound_reader_format(scene->reader);
-    if (scene->end == UINT64_MAX)
-        scene->length_s = (double)format.frames / format.rate_hz;
+    const double file_s = (double)format.frames / format.rate_hz;
+    if (format.frames && (scene->end == UINT64_MAX || file_s < scene->length_s))
+        scene->length_s = file_s;
     return scene;
 }
 
@@ -68,10 +69,8 @@ size_t scene_read(struct scene *scene, stereo sound[CHUNK_FRAMES])
     const uint64_t left = scene->end - scene->position;
     size_t frames = left < CHUNK_FRAMES ? (size_t)left : CHUNK_FRAMES;
     if (scene->reader) {
-        float ears[EARS][CHUNK_FRAMES] = {0};
-        const size_t got =
-            sound_reader_read(scene->reader, (float *[]){ears[LEFT], ears[RIGHT]}, frames);
-        frames = scene->end == UINT64_MAX ? got : frames;
+        float ears[EARS][CHUNK_FRAMES];
+        frames = sound_reader_read(scene->reader, (float *[]){ears[LEFT], ears[RIGHT]}, frames);
         stereo_load_clean(sound, ears[LEFT], ears[RIGHT], frames);
     } else {
         for (size_t n = 0; n < frames; n++)

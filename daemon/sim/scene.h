@@ -7,7 +7,7 @@
 struct scene_options {
     const char *file; /* NULL for the synthesised band */
     bool silent;
-    double seconds; /* 0 for the file's own length; silence follows its end */
+    double seconds; /* 0 for the scene's own length; a file may end sooner */
     double gain_db, bass_boost_db;
 };
 

@@ -1,0 +1,60 @@
+import os
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+from support.live import Daemon, Jack, Process  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    """Keeps every test away from the user's files and servers."""
+    for name in ("HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"):
+        (tmp_path / name).mkdir(mode=0o700)
+        monkeypatch.setenv(name, str(tmp_path / name))
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", f"hearthru-test-{os.getpid()}")
+    monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
+    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    # A sanitizer's finding must not pass for the status of a refusal.
+    for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"):
+        monkeypatch.setenv(name, "exitcode=66")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def stopped_jack():
+    jack = Jack()
+    yield jack
+    jack.stop()
+
+
+@pytest.fixture
+def jack(stopped_jack):
+    stopped_jack.start()
+    return stopped_jack
+
+
+@pytest.fixture
+def background(stopped_jack):
+    """Starts processes, and ends them before the server. Each daemon must end cleanly."""
+    started = []
+
+    def start(*arguments, kind=Process, **options):
+        started.append(kind(*arguments, **options))
+        return started[-1]
+
+    yield start
+    for process, status in [(process, process.stop()) for process in reversed(started)]:
+        assert not isinstance(process, Daemon) or status in (0, -9), process.log
+
+
+@pytest.fixture
+def start_daemon(background):
+    return lambda *arguments, **options: background(*arguments, kind=Daemon, **options)
+
+
+@pytest.fixture
+def daemon(start_daemon):
+    """With no audio server."""
+    return start_daemon()

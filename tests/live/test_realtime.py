@@ -1,0 +1,59 @@
+"""The audio thread's rules, and the threads' races."""
+import re
+import time
+
+import numpy as np
+import pytest
+
+from support.audio import noise
+from support.live import recording
+from support.program import PLAIN, PRESETS, TOOLS, TSAN, parameters
+
+TRAP = {"LD_PRELOAD": str(TOOLS / "trap.so")}
+
+
+@pytest.mark.parametrize("deed, message, status", [
+    ("allocate", "trap: malloc", 97), ("free", "trap: free", 97),
+    ("lock", "trap: pthread_mutex_lock", 97), ("call", "trap: a system call", 97),
+    ("nothing", "clean periods", 0)])
+def test_the_trap_fires(jack, background, deed, message, status):
+    offender = background(TOOLS / "offender", deed, env=TRAP)
+    offender.wait_for("trap: ")
+    if "this kernel cannot" in offender.log:
+        pytest.skip("the trap needs Syscall User Dispatch")
+    offender.finish(status)
+    assert message in offender.log
+
+
+def exercise(jack, daemon):
+    controller, random = daemon.wait_until_running().controller(), np.random.default_rng(2)
+    sound = noise(0.5, rms=0.3)
+    sound[100:200], sound[300] = np.nan, 1e6
+    with recording(sound) as probe:
+        for row in parameters():
+            for _ in range(3 if row["access"] == "anyone" else 0):
+                controller.send("/n/" + row["name"].replace(".", "/"), random.random())
+                time.sleep(0.003)
+        for name in PRESETS:
+            daemon.ctl("preset", name)
+            daemon.status()
+    assert probe.sound.any()
+    jack.tool("jack_bufsize", 256)
+    daemon.wait_until_running(period_frames=256)
+    assert daemon.stop() == 0, daemon.log
+
+
+def test_the_trap_stays_silent_through_swaps(jack, start_daemon):
+    daemon = start_daemon(build=PLAIN, env=TRAP)
+    exercise(jack, daemon)
+    assert int(re.search(r"trap: (\d+) clean periods", daemon.log)[1]) > 1000
+
+
+def test_the_simulated_headset_keeps_the_rules_too(jack, background):
+    sim = background(PLAIN, "sim", "--no-link", "--seconds", 0.5, "--noise", -60, env=TRAP)
+    sim.finish()
+    assert "clean periods" in sim.log
+
+
+def test_thread_sanitizer_finds_no_race(jack, start_daemon):
+    exercise(jack, start_daemon(build=TSAN))
