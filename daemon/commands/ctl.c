@@ -22,18 +22,16 @@ static const struct {
 // NOLINTNEXTLINE(misc-no-recursion): the status is a few levels deep
 static void print_tree(const char *key, json_t *value)
 {
-    const char *name = NULL;
-    size_t index = 0;
-    json_t *member = NULL;
     if (json_is_object(value)) {
-        json_object_foreach(value, name, member)
-        {
+        for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
             char path[KEY_BYTES];
-            text_format(path, sizeof path, "%s%s%s", key, key[0] ? "." : "", name);
-            print_tree(path, member);
+            text_format(path, sizeof path, "%s%s%s", key, key[0] ? "." : "",
+                        json_object_iter_key(at));
+            print_tree(path, json_object_iter_value(at));
         }
     } else if (json_is_array(value)) {
-        json_array_foreach(value, index, member) print_tree(key, member);
+        for (size_t i = 0; i < json_array_size(value); i++)
+            print_tree(key, json_array_get(value, i));
     } else if (json_is_number(value)) {
         printf("%-*s %.7g\n", KEY_COLUMN, key, round(json_number_value(value) * 1000) / 1000);
     } else {
@@ -105,12 +103,11 @@ int command_ctl(char *const arguments[])
 
     if (strcmp(words.items[0], "preset") == 0)
         words = (struct words){{"set", "preset", words.items[1]}, 3};
-    struct path file; /* the daemon has another working folder */
+    /* The daemon has another working folder. */
+    const struct path file = path_absolute(words.items[words.count - 1]);
     if (words.count == 3 && strcasecmp(words.items[1], "preset") == 0 &&
-        preset_is_path(words.items[2])) {
-        file = path_absolute(words.items[2]);
+        preset_is_path(words.items[2]))
         words.items[2] = file.text;
-    }
     json_t *result = ctl_request(name, words.items, words.count, &report);
     if (result)
         print_result(result, as_json);

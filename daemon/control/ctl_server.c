@@ -73,6 +73,7 @@ static json_t *answer(struct hub *hub, const char *packet, size_t size, struct r
     return NULL;
 }
 
+// cppcheck-suppress constParameter ; sd-event sets the type
 static int on_request(sd_event_source *source, int fd, uint32_t events, void *context)
 {
     (void)events;
@@ -98,6 +99,7 @@ static int on_client(sd_event_source *source, int fd, uint32_t events, void *con
 {
     (void)source, (void)events;
     struct ctl_server *server = context;
+    // cppcheck-suppress nullPointer ; the peer's address is optional
     const int client = accept4(fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (client >= 0) {
         sd_event_source **slot = &server->clients[server->next_client++ % MAX_CLIENTS];

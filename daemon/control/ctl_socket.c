@@ -14,6 +14,12 @@
 
 enum { BACKLOG = 64, PATIENCE_S = 10 };
 
+static void close_if_open(int fd)
+{
+    if (fd >= 0)
+        close(fd);
+}
+
 static struct path socket_folder(void)
 {
     const char *runtime = getenv("XDG_RUNTIME_DIR");
@@ -64,7 +70,7 @@ static bool take_name(struct ctl_listener *listener, const char *name, struct re
         return true;
     report_add(report, "%s: cannot make the control socket: %s", socket_folder().text,
                strerror(errno));
-    close(listener->fd);
+    close_if_open(listener->fd);
     return false;
 }
 
@@ -86,8 +92,8 @@ void ctl_stop_listening(struct ctl_listener *listener)
 {
     if (listener->file_name[0])
         unlinkat(listener->folder_fd, listener->file_name, 0);
-    close(listener->lock_fd);
-    close(listener->folder_fd);
+    close_if_open(listener->lock_fd);
+    close_if_open(listener->folder_fd);
 }
 
 static int connect_to(const char *name, struct report *report)
@@ -101,10 +107,10 @@ static int connect_to(const char *name, struct report *report)
     setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
     if (folder_fd < 0 || connect(fd, (const struct sockaddr *)&address, sizeof address) != 0) {
         report_add(report, "no daemon named %s is running; start it with hearthru run", name);
-        close(fd);
+        close_if_open(fd);
         fd = -1;
     }
-    close(folder_fd);
+    close_if_open(folder_fd);
     return fd;
 }
 

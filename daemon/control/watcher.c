@@ -58,7 +58,7 @@ static int on_events(sd_event_source *source, int fd, uint32_t events, void *con
         if (event->mask & IN_Q_OVERFLOW ||
             has_watch(&watcher->list, event->wd, event->len ? event->name : NULL))
             loop_set_timer(watcher->timer,
-                           event->mask & SAVED ? AFTER_SAVE_MS : AFTER_OTHER_EVENT_MS);
+                           (event->mask & SAVED) ? AFTER_SAVE_MS : AFTER_OTHER_EVENT_MS);
         at += (ssize_t)(sizeof *event + event->len);
     }
     return 0;

@@ -21,13 +21,16 @@ struct path path_format(const char *format, ...)
     return path;
 }
 
-static const char *home_folder(void)
+static struct path home_folder(void)
 {
     const char *home = getenv("HOME");
     if (home && home[0])
-        return home;
-    const struct passwd *user = getpwuid(getuid());
-    return user ? user->pw_dir : "/";
+        return path_format("%s", home);
+    struct passwd entry;
+    struct passwd *user = NULL;
+    char strings[PATH_MAX];
+    getpwuid_r(getuid(), &entry, strings, sizeof strings, &user);
+    return path_format("%s", user ? user->pw_dir : "/");
 }
 
 struct path path_in_config(const char *name)
@@ -36,7 +39,7 @@ struct path path_in_config(const char *name)
     const char *base = getenv("XDG_CONFIG_HOME");
     if (base && base[0] == '/')
         return path_format("%s/hearthru/%s", base, name);
-    return path_format("%s/.config/hearthru/%s", home_folder(), name);
+    return path_format("%s/.config/hearthru/%s", home_folder().text, name);
 }
 
 struct path path_in_shipped(const char *name)

@@ -92,6 +92,7 @@ static void decode(struct sound_reader *reader)
                 reader->interleaved[n * channels + smaller(ear, channels - 1)];
 }
 
+// cppcheck-suppress constParameter ; the samples are written through `to`
 size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], size_t frames)
 {
     size_t done = 0;

@@ -19,7 +19,7 @@ const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parame
 #define INTEGER(field, from, to, start) FIELD(TYPE_INTEGER, field), RANGE(from, to, start)
 #define SWITCH(field, start) FIELD(TYPE_SWITCH, field), RANGE(0, 1, start)
 #define CHOICE(field, names, start) \
-    FIELD(TYPE_CHOICE, field), .choices = (names), RANGE(0, COUNT_OF(names) - 1, start)
+    FIELD(TYPE_CHOICE, field), .choices = (names), RANGE(0, (int)COUNT_OF(names) - 1, start)
 #define TEXT(field, start) FIELD(TYPE_TEXT, field), .initial_text = (start), .access = ACCESS_LOCAL
 
 #define LIVEEQ_BAND(n, role, centre, width) \

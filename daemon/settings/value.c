@@ -161,7 +161,7 @@ double value_to_fader(const struct parameter *parameter, struct value value)
 
 struct value_text value_format(const struct parameter *parameter, struct value value)
 {
-    struct value_text result;
+    struct value_text result = {""};
     const char *word = parameter->type == TYPE_CHOICE   ? parameter->choices[(size_t)value.number]
                        : parameter->type == TYPE_SWITCH ? SWITCH_WORDS[(size_t)value.number]
                                                         : value.text;

@@ -51,5 +51,9 @@ const struct kernels *kernels_plain(void);
 
 static inline const struct kernels *kernels_fastest(void)
 {
-    return kernels_avx2() ? kernels_avx2() : kernels_neon() ? kernels_neon() : kernels_plain();
+    const struct kernels *const choices[] = {kernels_avx2(), kernels_neon(), kernels_plain()};
+    size_t best = 0;
+    while (!choices[best])
+        best++;
+    return choices[best];
 }

@@ -50,6 +50,6 @@ stereo band_at(uint64_t frame, double rate_hz)
     for (size_t i = 0; i < COUNT_OF(CHORDS[bar]); i++)
         chord += envelope(time_s, BAR_S, 1.5) * tone(CHORDS[bar][i], time_s, 0.7);
 
-    return both_ears(0.2 * kick(time_s) + 0.18 * bass + 0.04 * snare + 0.07 * tune) +
-           (stereo){0.05, 0.025} * chord + (stereo){0.012, 0.025} * hat;
+    const double centre = 0.2 * kick(time_s) + 0.18 * bass + 0.04 * snare + 0.07 * tune;
+    return (stereo){centre + 0.05 * chord + 0.012 * hat, centre + 0.025 * chord + 0.025 * hat};
 }
