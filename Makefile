@@ -7,7 +7,7 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson
+PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer
@@ -20,7 +20,7 @@ OBJ := build/obj$(SUFFIX)
 SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -I. \
                 $(patsubst -I%,-isystem%,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
 # Complex products skip their slow checks for infinity, which no spectrum here can hold.
-ALL_CFLAGS = $(SOURCE_FLAGS) -pthread -Wall -Wextra -fno-math-errno $(LIMITED_RANGE) \
+ALL_CFLAGS = $(SOURCE_FLAGS) -pthread -Wall -Wextra -fno-math-errno -ftree-vectorize $(LIMITED_RANGE) \
              $(VARIANT_FLAGS_$(VARIANT)) $(CPPFLAGS) $(CFLAGS)
 LIMITED_RANGE := $(shell $(CC) -fcx-limited-range -Werror -E - </dev/null >/dev/null 2>&1 && \
                    echo -fcx-limited-range)

@@ -5,12 +5,12 @@
 #include "daemon/base/log.h"
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
+#include "daemon/files/assets.h"
 #include "daemon/files/cfg_file.h"
+#include "daemon/files/headset_file.h"
 #include "daemon/files/presets.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/settings_file.h"
-
-#define CHECK_RATE_HZ 48000.0
 
 enum kind { KIND_UNKNOWN, KIND_CONFIG, KIND_PRESET, KIND_PROFILE };
 
@@ -39,16 +39,28 @@ static enum kind kind_of(const char *path)
     return kind == KIND_UNKNOWN ? KIND_PRESET : kind;
 }
 
+static bool read_as(enum kind kind, const char *name, struct report *report)
+{
+    struct layers layers = {0};
+    if (kind == KIND_PRESET)
+        return preset_read(name, ORIGIN_LOCAL, &layers.preset, NULL, report);
+    if (kind == KIND_PROFILE) {
+        struct headset headset;
+        const bool good = profile_read(name, PROFILE_CHECK_RATE_HZ, &headset, NULL, report);
+        headset_clear(&headset);
+        return good;
+    }
+    const bool good = settings_file_read_config(name, &layers.config, report);
+    struct settings settings;
+    layers_resolve(&layers, &settings);
+    return assets_check(&settings, report) && good;
+}
+
 static bool check_as(enum kind kind, const char *name)
 {
     static const char *const WORDS[] = {"", "config", "preset", "headset profile"};
     struct report report = {0};
-    struct layer layer;
-    struct fit fit = {0};
-    const bool good = kind == KIND_CONFIG   ? settings_file_read_config(name, &layer, &report)
-                      : kind == KIND_PRESET ? preset_read(name, ORIGIN_LOCAL, &layer, NULL, &report)
-                                            : profile_read(name, CHECK_RATE_HZ, &fit, &report);
-    fit_clear(&fit);
+    const bool good = read_as(kind, name, &report);
     if (good)
         printf("%s: a good %s\n", name, WORDS[kind]);
     fflush(stdout);
@@ -59,7 +71,9 @@ static bool check_as(enum kind kind, const char *name)
 static bool check_operand(const char *name)
 {
     if (!path_exists(name) && !strchr(name, '/') && !text_ends_with(name, ".cfg"))
-        return check_as(KIND_PRESET, name);
+        return check_as(path_exists(profile_folder(name).text) ? KIND_PROFILE : KIND_PRESET, name);
+    if (strcasecmp(path_last_part(name), HEADSET_FILE_NAME) == 0)
+        return check_as(KIND_PROFILE, path_folder(path_absolute(name).text).text);
     const enum kind kind = kind_of(name);
     /* Without a slash, a preset's file could be taken for a name. */
     return check_as(kind, strchr(name, '/') ? name : path_format("./%s", name).text);

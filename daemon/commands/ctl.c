@@ -6,6 +6,7 @@
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
+#include "daemon/files/assets.h"
 #include "daemon/files/presets.h"
 #include "dsp/core/units.h"
 
@@ -71,6 +72,15 @@ static int check_request(const struct usage *usage, const struct words *words)
     return usage_error(usage, "%s is not a request; did you mean %s?", nearest.word, nearest.best);
 }
 
+/* The daemon has another working folder. */
+static struct path with_full_path(const char *key, const char *value)
+{
+    if (strcasecmp(key, "preset") == 0 && preset_is_path(value))
+        return path_absolute(value);
+    const struct parameter *parameter = parameter_find(key, &(struct report){0});
+    return asset_resolve(parameter ? parameter : &parameters[0], ".", value);
+}
+
 int command_ctl(char *const arguments[])
 {
     const char *name = DEFAULT_CLIENT_NAME;
@@ -103,11 +113,9 @@ int command_ctl(char *const arguments[])
 
     if (strcmp(words.items[0], "preset") == 0)
         words = (struct words){{"set", "preset", words.items[1]}, 3};
-    /* The daemon has another working folder. */
-    const struct path file = path_absolute(words.items[words.count - 1]);
-    if (words.count == 3 && strcasecmp(words.items[1], "preset") == 0 &&
-        preset_is_path(words.items[2]))
-        words.items[2] = file.text;
+    const struct path value =
+        words.count == 3 ? with_full_path(words.items[1], words.items[2]) : (struct path){""};
+    words.items[2] = value.text;
     json_t *result = ctl_request(name, words.items, words.count, &report);
     if (result)
         print_result(result, as_json);

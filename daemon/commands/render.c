@@ -6,6 +6,7 @@
 #include "daemon/commands/progress.h"
 #include "daemon/commands/schedule.h"
 #include "daemon/commands/usage.h"
+#include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/sound_reader.h"
@@ -15,7 +16,6 @@
 #include "dsp/headset/simulator.h"
 
 enum { MOST_BLOCK_FRAMES = 8192, DEFAULT_BLOCK_FRAMES = 256 };
-#define DEFAULT_EAR_LATENCY_MS 5.0
 
 struct render {
     struct startup startup;
@@ -29,27 +29,35 @@ struct render {
     struct stream stream;
     struct sound_reader *reader;
     struct sound_writer *writer;
+    struct designer *designer;
     struct engine *engine;
     struct simulator *simulator;
     float buffers[PORT_COUNT][MOST_BLOCK_FRAMES];
 };
 
-static struct tuning *design(const struct render *render)
+static struct tuning *design(const struct render *render, struct report *report)
 {
     struct settings settings;
     layers_resolve(&render->layers, &settings);
-    return tuning_design(&settings, render->stream);
+    struct tuning *tuning =
+        designer_tune_fully(render->designer, &settings, render->stream, report);
+    const struct design_notes notes = designer_notes(render->designer);
+    if (tuning && notes.long_filter.fallback[0])
+        log_info("using the magnitude-only design: %s", notes.long_filter.fallback);
+    return tuning;
 }
 
 static bool open_ear(struct render *render, struct report *report)
 {
-    struct fit fit;
-    if (!profile_read(render->ear_profile, render->stream.rate_hz, &fit, report))
+    struct headset headset;
+    if (!profile_read(render->ear_profile, render->stream.rate_hz, &headset, NULL, report))
         return false;
-    const double latency_ms =
-        isnan(render->ear_latency_ms) ? DEFAULT_EAR_LATENCY_MS : render->ear_latency_ms;
-    render->simulator = simulator_new(&fit, latency_ms * render->stream.rate_hz / 1000.0, 0);
-    fit_clear(&fit);
+    struct settings settings;
+    layers_resolve(&render->layers, &settings);
+    const double latency_ms = simulated_latency_ms(render->ear_latency_ms, &settings, &headset);
+    render->simulator =
+        simulator_new(&headset.fits[0], latency_ms * render->stream.rate_hz / 1000.0, 0);
+    headset_clear(&headset);
     return true;
 }
 
@@ -67,8 +75,12 @@ static bool open_all(struct render *render, const char *in, const char *out, str
     if ((render->ear_profile && !open_ear(render, report)) ||
         !schedule_apply(&render->schedule, 0, format.rate_hz, &render->layers, report))
         return false;
+    render->designer = designer_new();
+    struct tuning *tuning = design(render, report);
+    if (!tuning)
+        return false;
     render->engine = engine_new();
-    engine_start(render->engine, design(render));
+    engine_start(render->engine, tuning);
     render->writer = sound_writer_open(out, format.rate_hz, format.frames, report);
     return render->writer != NULL;
 }
@@ -89,6 +101,20 @@ static void process_in_headset(struct render *render, float *const ports[], size
     stereo_store(heard[PROCESSED], ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
 }
 
+static bool make_due_changes(struct render *render, int64_t frame, struct report *report)
+{
+    const double rate_hz = render->stream.rate_hz;
+    if (schedule_next_frame(&render->schedule, rate_hz) > frame)
+        return true;
+    struct tuning *tuning =
+        schedule_apply(&render->schedule, frame, rate_hz, &render->layers, report)
+            ? design(render, report)
+            : NULL;
+    if (tuning)
+        engine_offer(render->engine, tuning);
+    return tuning != NULL;
+}
+
 static bool process_all(struct render *render, struct progress *progress, struct report *report)
 {
     float *ports[PORT_COUNT];
@@ -101,11 +127,8 @@ static bool process_all(struct render *render, struct progress *progress, struct
         block = (int64_t)smaller((size_t)block, simulator_chunk_frames(render->simulator));
 
     for (int64_t done = 0;;) {
-        if (schedule_next_frame(&render->schedule, rate_hz) <= done) {
-            if (!schedule_apply(&render->schedule, done, rate_hz, &render->layers, report))
-                return false;
-            engine_offer(render->engine, design(render));
-        }
+        if (!make_due_changes(render, done, report))
+            return false;
         const int64_t until_change = schedule_next_frame(&render->schedule, rate_hz) - done;
         const size_t frames =
             sound_reader_read(render->reader, &ports[PORT_MIC_L],
@@ -151,6 +174,7 @@ static bool render_file(struct render *render, const char *in, const char *out,
                  render->schedule.changes[render->schedule.next].time_s);
     sound_reader_close(render->reader);
     engine_free(render->engine);
+    designer_free(render->designer);
     simulator_free(render->simulator);
     return good;
 }
@@ -168,8 +192,8 @@ static int parse_and_render(struct render *render, char *const arguments[])
          MOST_BLOCK_FRAMES},
         {"ear", "PROFILE", "write what the eardrum gets in this simulated headset",
          .text = &render->ear_profile},
-        {"ear-latency", "MS", "that headset's round trip (5)", .number = &render->ear_latency_ms, 0,
-         1000},
+        {"ear-latency", "MS", "that headset's round trip (the known one, or 5)",
+         .number = &render->ear_latency_ms, 0, 1000},
         {0},
     };
     const struct usage usage = {"render",

@@ -15,6 +15,7 @@ struct daemon {
     struct ctl_server *ctl;
     struct osc_server *osc;
     struct reloader *reloader;
+    struct sound *sound;
     struct connection *connection;
 };
 
@@ -22,10 +23,12 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 {
     (void)source;
     struct daemon *daemon = context;
-    if (info->ssi_signo == SIGHUP)
+    if (info->ssi_signo == SIGHUP) {
         reloader_reload(daemon->reloader);
-    else
+        sound_reload(daemon->sound);
+    } else {
         connection_stop(daemon->connection);
+    }
     return 0;
 }
 
@@ -59,13 +62,17 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
     if (osc_is_required && osc_server_has_failed(daemon->osc))
         return false;
     daemon->reloader = reloader_new(hub, startup_config_path(startup).text);
-    daemon->connection = connection_new(hub, backend, report);
-    return daemon->connection != NULL;
+    daemon->sound = sound_new(hub, report);
+    if (!daemon->sound)
+        return false;
+    daemon->connection = connection_new(hub, daemon->sound, backend);
+    return true;
 }
 
 static void free_parts(struct daemon *daemon)
 {
     connection_free(daemon->connection);
+    sound_free(daemon->sound);
     reloader_free(daemon->reloader);
     osc_server_free(daemon->osc);
     ctl_server_free(daemon->ctl);

@@ -17,6 +17,7 @@
 #include "dsp/core/units.h"
 
 enum { RING_S = 4, POLL_MS = 10, LINK_PATIENCE_S = 5 };
+#define HELD_COUPLING 0.5F
 
 static const char *const FILE_NAMES[LISTENINGS] = {"open.wav", "earplugs.wav", "processed.wav"};
 
@@ -30,7 +31,7 @@ struct sim {
     struct scene_options scene_options;
     const char *profile, *out_folder, *daemon_name;
     double latency_ms, noise_dbfs;
-    bool unlinked;
+    bool unlinked, is_held;
 
     struct client_spec spec;
     struct backend *backend;
@@ -51,11 +52,17 @@ static bool build_rig(struct sim *sim, struct report *report)
     if (ms_to_frames(sim->latency_ms, rate_hz) < period)
         return report_add(report, "--latency is %g ms, but the server's period alone takes %.3g ms",
                           sim->latency_ms, period_ms);
-    struct fit fit;
-    if (!profile_read(sim->profile, rate_hz, &fit, report))
+    struct headset headset;
+    if (!profile_read(sim->profile, rate_hz, &headset, NULL, report))
         return false;
-    sim->rig.simulator = simulator_new(&fit, sim->latency_ms * rate_hz / 1000.0, period);
-    fit_clear(&fit);
+    for (size_t ear = 0; sim->is_held && ear < EARS; ear++) {
+        struct response *feedback = &headset.fits[0].paths[PATH_FEEDBACK][ear];
+        response_free(feedback);
+        *feedback = response_copy(&(float){HELD_COUPLING}, 1);
+    }
+    sim->rig.simulator =
+        simulator_new(&headset.fits[0], sim->latency_ms * rate_hz / 1000.0, period);
+    headset_clear(&headset);
     sim->rig.noise_gain = isnan(sim->noise_dbfs) ? 0.0 : db_to_gain(sim->noise_dbfs);
     sim->rig.scene = ring_new(RING_S * (size_t)rate_hz, sizeof(stereo));
     sim->rig.heard = ring_new(RING_S * (size_t)rate_hz, sizeof(struct heard_frame));
@@ -194,6 +201,7 @@ int command_sim(char *const arguments[])
         {"silent", NULL, "play no scene, and run until stopped", .on = &scene->silent},
         {"noise", "DBFS", "add white noise of this rms to each microphone",
          .number = &sim.noise_dbfs, -200, 0},
+        {"held", NULL, "hold the earpieces to the outside microphones", .on = &sim.is_held},
         {"daemon", "NAME", "link to this daemon (hearthru)", .text = &sim.daemon_name},
         {"no-link", NULL, "link nothing", .on = &sim.unlinked},
         {"name", "NAME", "this client's name (hearthru-sim)", .text = &sim.spec.name},

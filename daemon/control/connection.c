@@ -6,7 +6,6 @@
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
-#include "daemon/engine/worker.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
@@ -19,8 +18,7 @@ struct connection {
     const struct backend_type *type;
     struct client_spec spec;
     struct backend *backend; /* NULL while there is no server */
-    struct engine *engine;
-    struct worker *worker;
+    struct sound *sound;
     sd_event_source *wake, *timer;
 
     struct stream stream;
@@ -36,26 +34,20 @@ static void process(void *engine, float *const buffers[], size_t frames)
     engine_process(engine, buffers, frames);
 }
 
-static void request_design(struct connection *connection)
-{
-    if (connection->backend)
-        worker_request(connection->worker, &connection->hub->settings, connection->stream);
-}
-
 static void set_open(struct connection *connection, bool open)
 {
     if (connection->stream.open == open)
         return;
     connection->stream.open = open;
     connection->closed_since_s = clock_now_s();
-    request_design(connection);
+    sound_set_stream(connection->sound, connection->stream);
 }
 
 /* Starts the fade if need be, and has the caller run again until it is over. */
 static bool fade_out(struct connection *connection)
 {
     set_open(connection, false);
-    if (engine_is_closed(connection->engine) ||
+    if (engine_is_closed(sound_engine(connection->sound)) ||
         clock_now_s() - connection->closed_since_s > FADE_PATIENCE_S)
         return true;
     loop_set_timer(connection->timer, FADE_POLL_MS);
@@ -68,6 +60,7 @@ static void leave_server(struct connection *connection)
         connection->type->close(connection->backend);
     connection->backend = NULL;
     connection->stream = (struct stream){0};
+    sound_set_stream(connection->sound, connection->stream);
     connection->links = (struct link_settings){0};
 }
 
@@ -78,8 +71,7 @@ static bool join_server(struct connection *connection, struct report *report)
         return false;
     const struct backend_state state = connection->type->state(connection->backend);
     connection->stream = (struct stream){.rate_hz = state.rate_hz};
-    worker_cancel(connection->worker);
-    engine_start(connection->engine, tuning_design(&connection->hub->settings, connection->stream));
+    sound_restart(connection->sound, state.rate_hz);
     if (!connection->type->start(connection->backend, report)) {
         leave_server(connection);
         return false;
@@ -132,10 +124,14 @@ static void wait_for(struct connection *connection, const struct report *cause)
 
 static void keep_links(struct connection *connection)
 {
+    const struct backend_state state = connection->type->state(connection->backend);
+    if (state.period_frames != connection->stream.period_frames) {
+        connection->stream.period_frames = state.period_frames;
+        sound_set_stream(connection->sound, connection->stream);
+    }
     /* A link that the user took away in a patch bay stays away until some port comes or goes. */
-    const uint64_t port_changes = connection->type->state(connection->backend).port_changes;
-    const bool ports_changed = port_changes != connection->port_changes_seen;
-    connection->port_changes_seen = port_changes;
+    const bool ports_changed = state.port_changes != connection->port_changes_seen;
+    connection->port_changes_seen = state.port_changes;
     if (connection->stream.open && !links_were_edited(connection) &&
         (!ports_changed || links_stand(connection)))
         return;
@@ -191,10 +187,8 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *connection)
 static void on_change(void *context, const struct layers *layers_before,
                       const struct settings *before)
 {
-    (void)layers_before;
+    (void)layers_before, (void)before;
     struct connection *connection = context;
-    if (settings_differ(before, &connection->hub->settings))
-        request_design(connection);
     if (connection->backend && links_were_edited(connection))
         reconcile(connection);
 }
@@ -212,30 +206,22 @@ static void describe(void *context, json_t *status)
                                                 "period_frames", (int)state.period_frames, "xruns",
                                                 (json_int_t)state.xruns));
     }
-    json_object_update_new(status,
-                           json_pack("{s:o, s:f, s:f}", "audio", audio, "boost_cut_db",
-                                     worker_notes(connection->worker).boost_cut_db, "limiting_db",
-                                     engine_take_limiting_db(connection->engine)));
+    json_object_set_new(status, "audio", audio);
     status_add_problems(status, &connection->problem);
 }
 
-struct connection *connection_new(struct hub *hub, const struct backend_type *type,
-                                  struct report *report)
+struct connection *connection_new(struct hub *hub, struct sound *sound,
+                                  const struct backend_type *type)
 {
     struct connection *connection = allocate(1, sizeof *connection);
     connection->hub = hub;
     connection->type = type;
-    connection->engine = engine_new();
-    connection->worker = worker_new(connection->engine, report);
-    if (!connection->worker) {
-        connection_free(connection);
-        return NULL;
-    }
+    connection->sound = sound;
     connection->spec = (struct client_spec){.name = hub->name,
                                             .ports = engine_ports,
                                             .port_count = PORT_COUNT,
                                             .process = process,
-                                            .context = connection->engine,
+                                            .context = sound_engine(sound),
                                             .wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
     connection->wake = loop_add_reader(hub->loop, connection->spec.wake_fd, on_wake, connection);
     connection->timer = loop_add_timer(hub->loop, on_timer, connection);
@@ -249,8 +235,6 @@ void connection_free(struct connection *connection)
     if (!connection)
         return;
     leave_server(connection);
-    worker_free(connection->worker);
-    engine_free(connection->engine);
     loop_remove(&connection->wake);
     loop_remove(&connection->timer);
     free(connection);

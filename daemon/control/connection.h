@@ -3,12 +3,12 @@
 #pragma once
 
 #include "daemon/backend/backend.h"
-#include "daemon/control/hub.h"
+#include "daemon/control/sound.h"
 
 struct connection;
 
-struct connection *connection_new(struct hub *hub, const struct backend_type *type,
-                                  struct report *report);
+struct connection *connection_new(struct hub *hub, struct sound *sound,
+                                  const struct backend_type *type);
 void connection_free(struct connection *connection);
 
 /* Fades out, and then ends the loop. */

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "daemon/engine/hearthrough.h"
 #include "daemon/engine/mailbox.h"
 #include "dsp/core/denormals.h"
 #include "dsp/core/memory.h"
@@ -24,7 +25,7 @@ struct engine {
     struct tuning *tuning;
     struct tuning *outgoing; /* NULL unless a fade is running */
     struct fade fade;
-    struct cascade hearthrough;
+    struct hearthrough hearthrough;
     struct limiter limiter;
     stereo sound[CHUNK_FRAMES];
 
@@ -43,7 +44,7 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     stereo *sound = engine->sound;
 
     stereo_load_clean(sound, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
-    cascade_run(&engine->hearthrough, fade, sound, frames); /* hear-through and LiveEQ */
+    hearthrough_run(&engine->hearthrough, fade, sound, frames); /* with LiveEQ */
     fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
     const float limiter_gain =
         (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
@@ -65,7 +66,7 @@ static void begin_fade_if_offered(struct engine *engine)
     }
     const double fade_ms = next->stream.open == stream->open ? CHANGE_FADE_MS : OPENING_FADE_MS;
     fade_start(&engine->fade, larger(ms_to_frames(fade_ms, stream->rate_hz), 1));
-    cascade_change(&engine->hearthrough, &next->hearthrough);
+    hearthrough_change(&engine->hearthrough, next);
     engine->outgoing = engine->tuning;
     engine->tuning = next;
     if (next->stream.open)
@@ -106,8 +107,9 @@ struct engine *engine_new(void)
     return engine;
 }
 
-static void drop_tunings(struct engine *engine)
+static void stop(struct engine *engine)
 {
+    hearthrough_stop(&engine->hearthrough);
     mailbox_post(&engine->mailbox, NULL);
     tuning_free(engine->tuning);
     tuning_free(engine->outgoing);
@@ -117,15 +119,15 @@ static void drop_tunings(struct engine *engine)
 void engine_free(struct engine *engine)
 {
     if (engine)
-        drop_tunings(engine);
+        stop(engine);
     free(engine);
 }
 
 void engine_start(struct engine *engine, struct tuning *tuning)
 {
-    drop_tunings(engine);
+    stop(engine);
     engine->tuning = tuning;
-    cascade_reset(&engine->hearthrough, &tuning->hearthrough);
+    hearthrough_start(&engine->hearthrough, tuning);
     limiter_reset(&engine->limiter, tuning->stream.rate_hz);
     atomic_store(&engine->closed, !tuning->stream.open);
 }

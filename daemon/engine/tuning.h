@@ -1,33 +1,33 @@
 /* The settings, turned into all that the audio thread needs. A tuning never changes once it is
- * designed. Design and free it off the audio thread. */
+ * designed. Make and free it off the audio thread. */
 #pragma once
 
+#include "daemon/engine/shared.h"
 #include "daemon/settings/settings.h"
 #include "dsp/filter/cascade.h"
 
 /* What the audio server contributes to a design. */
 struct stream {
     double rate_hz;
+    size_t period_frames; /* 0 on files */
     /* False while the links are not in place and as the daemon stops. The output is then silent. */
     bool open;
+    /* A constant that says why no stored round trip can be trusted, or NULL. */
+    const char *latency_doubt;
 };
 
-/* What a design has to tell the user. */
-struct tuning_notes {
-    /* How far protect.max_boost brought the curve down. */
-    double boost_cut_db;
-};
-
-/* All zeros is silence. */
 struct tuning {
     struct stream stream;
-    struct cascade_coefficients hearthrough;
+    /* The hear-through has two branches, of which a mode uses one: sections alone, or a long filter
+     * with sections after it. */
+    struct cascade_coefficients sections;
+    struct shared *long_filter; /* struct partitions, or NULL */
+    struct cascade_coefficients after_long_filter;
     double output_gain;
     double ceiling;
-    struct tuning_notes notes;
     struct tuning *next_retired; /* the engine's */
 };
 
-/* Takes no time for a stream that is not open. */
-struct tuning *tuning_design(const struct settings *settings, struct stream stream);
+/* A tuning that plays nothing yet. */
+struct tuning *tuning_new(const struct settings *settings, struct stream stream);
 void tuning_free(struct tuning *tuning);

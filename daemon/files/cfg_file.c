@@ -42,7 +42,7 @@ static bool visit_once(struct walk *walk, const struct cfg_entry *entry, struct 
 
 static bool visit_entry(struct walk *walk, const char *key, const config_setting_t *value)
 {
-    const struct cfg_entry entry = {key, (int)config_setting_source_line(value), value};
+    const struct cfg_entry entry = {key, walk->path, (int)config_setting_source_line(value), value};
     struct report inner = {0};
     return visit_once(walk, &entry, &inner) ||
            report_add_from(walk->report, &inner, "%s:%d: ", walk->path, entry.line);

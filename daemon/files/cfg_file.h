@@ -7,6 +7,7 @@
 
 struct cfg_entry {
     const char *key; /* such as liveeq.band1.gain, in the file's own letter case */
+    const char *path;
     int line;
     const config_setting_t *value; /* a float, string, boolean, array or list; never a group */
 };

@@ -62,6 +62,17 @@ struct path path_absolute(const char *path)
     return path_format("%s/%s", here.text, path);
 }
 
+struct path path_beside(const char *folder, const char *name)
+{
+    if (strncmp(name, "~/", 2) == 0)
+        return path_format("%s%s", home_folder().text, name + 1);
+    const struct path inside =
+        path_absolute(strcmp(folder, ".") == 0 ? name : path_format("%s/%s", folder, name).text);
+    const bool is_relative =
+        name[0] && name[0] != '/' && (strchr(name, '/') || path_exists(inside.text));
+    return is_relative ? inside : path_format("%s", name);
+}
+
 struct path path_folder(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -138,6 +149,20 @@ void path_list_add(struct path_list *list, const char *path)
         abort();
     list->paths = grown;
     list->paths[list->count++] = copy;
+}
+
+void path_list_add_all(struct path_list *list, const struct path_list *more)
+{
+    for (size_t i = 0; i < more->count; i++)
+        path_list_add(list, more->paths[i]);
+}
+
+bool path_lists_differ(const struct path_list *a, const struct path_list *b)
+{
+    for (size_t i = 0; i < a->count && i < b->count; i++)
+        if (strcmp(a->paths[i], b->paths[i]) != 0)
+            return true;
+    return a->count != b->count;
 }
 
 void path_list_free(struct path_list *list)

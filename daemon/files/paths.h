@@ -19,6 +19,10 @@ struct path path_in_config(const char *name);
 struct path path_in_shipped(const char *name);
 
 struct path path_absolute(const char *path);
+/* What a user means by `name` when standing in `folder`: a full path for ~/NAME, for a relative
+ * path, and for a bare name that exists there. Anything else stays as it is. */
+struct path path_beside(const char *folder, const char *name);
+
 struct path path_folder(const char *path);
 const char *path_last_part(const char *path);
 
@@ -40,4 +44,6 @@ struct path_list {
 
 /* Does nothing if the list is NULL or has the path. */
 void path_list_add(struct path_list *list, const char *path);
+void path_list_add_all(struct path_list *list, const struct path_list *more);
+bool path_lists_differ(const struct path_list *a, const struct path_list *b);
 void path_list_free(struct path_list *list);

@@ -1,11 +1,19 @@
 /* Finds and reads headset profiles. Not on the audio thread. */
 #pragma once
 
-#include "daemon/base/report.h"
+#include "daemon/files/paths.h"
 #include "dsp/headset/headset.h"
 
 /* The built-in model's name. */
 #define PROFILE_BUILT_IN "liveeq"
 
-/* By a name in the user's or the shipped headsets folder, or by a folder's path. */
-bool profile_read(const char *name, double rate_hz, struct fit *fit, struct report *report);
+/* For reading a profile only to check it. */
+#define PROFILE_CHECK_RATE_HZ 48000.0
+
+/* The folder for a path or a name: the user's, or else the shipped one. It need not exist. */
+struct path profile_folder(const char *name);
+
+/* An empty name gives the built-in model as a mere guess at the headset. `files`, unless NULL,
+ * receives every file that was looked for. On failure the headset is empty. */
+bool profile_read(const char *name, double rate_hz, struct headset *headset,
+                  struct path_list *files, struct report *report);

@@ -5,7 +5,7 @@
 
 #include "daemon/files/sound_reader.h"
 #include "dsp/core/units.h"
-#include "dsp/spectrum/resample.h"
+#include "dsp/spectrum/causal.h"
 
 /* Room for the resampler's ringing on either side, and how much of the band it keeps. */
 #define RINGING_MS 16.0

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "daemon/base/text.h"
+#include "daemon/files/assets.h"
 #include "daemon/files/cfg_file.h"
 
 enum { INDENT = 4 };
@@ -12,9 +13,11 @@ struct path settings_file_default_config(void)
     return path_in_config("hearthru.cfg");
 }
 
-static bool read_value(const struct parameter *parameter, const config_setting_t *setting,
+static bool read_value(const struct parameter *parameter, const struct cfg_entry *entry,
                        struct layer *layer, struct report *report)
 {
+    const config_setting_t *setting = entry->value;
+    struct path text;
     struct value value = {0};
     bool good = false;
     switch (config_setting_type(setting)) {
@@ -22,7 +25,9 @@ static bool read_value(const struct parameter *parameter, const config_setting_t
         good = value_from_number(parameter, config_setting_get_float(setting), &value, report);
         break;
     case CONFIG_TYPE_STRING:
-        good = value_from_text(parameter, config_setting_get_string(setting), &value, report);
+        text = asset_resolve(parameter, path_folder(entry->path).text,
+                             config_setting_get_string(setting));
+        good = value_from_text(parameter, text.text, &value, report);
         break;
     case CONFIG_TYPE_BOOL:
         good = value_from_text(parameter, config_setting_get_bool(setting) ? "true" : "false",
@@ -47,7 +52,7 @@ static bool visit_config(void *layer, const struct cfg_entry *entry, struct repo
     if (is_extends(entry))
         return report_add(report, "extends belongs in a preset; load one with --preset");
     const struct parameter *parameter = parameter_find(entry->key, report);
-    return parameter && read_value(parameter, entry->value, layer, report);
+    return parameter && read_value(parameter, entry, layer, report);
 }
 
 static bool visit_preset(void *context, const struct cfg_entry *entry, struct report *report)
@@ -65,7 +70,7 @@ static bool visit_preset(void *context, const struct cfg_entry *entry, struct re
     if (parameter && parameter->access == ACCESS_LOCAL)
         return report_add(report, "a preset cannot set %s; move it to hearthru.cfg",
                           parameter->name);
-    return parameter && read_value(parameter, entry->value, &preset->layer, report);
+    return parameter && read_value(parameter, entry, &preset->layer, report);
 }
 
 bool settings_file_read_config(const char *path, struct layer *layer, struct report *report)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "daemon/base/text.h"
+#include "daemon/files/assets.h"
 #include "daemon/files/presets.h"
 #include "daemon/files/settings_file.h"
 
@@ -16,8 +17,12 @@ bool local_set(struct layers *layers, const char *key, const char *text, struct 
     if (is_preset_key(key))
         return preset_load(layers, text, ORIGIN_LOCAL, report);
     const struct parameter *parameter = parameter_find(key, report);
+    if (!parameter)
+        return false;
+    const struct path resolved = asset_resolve(parameter, ".", text);
     struct value value;
-    return parameter && value_from_text(parameter, text, &value, report) &&
+    return value_from_text(parameter, resolved.text, &value, report) &&
+           asset_check(parameter, value, report) &&
            layers_change(layers, parameter, value, ORIGIN_LOCAL, report);
 }
 

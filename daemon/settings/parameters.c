@@ -5,9 +5,11 @@
 #include "daemon/base/address.h"
 #include "daemon/base/text.h"
 #include "dsp/core/units.h"
+#include "dsp/headset/headset.h"
 
 /* Names, and the order of choices, are public: add to them, but never change them. */
-const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parametric"};
+const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parametric", "allpass",
+                                                        "matched"};
 
 // clang-format off
 #define FIELD(kind, field) .type = (kind), .offset = offsetof(struct settings, field)
@@ -36,6 +38,8 @@ const struct parameter parameters[] = {
     {"hearthrough.mode", "How the microphones reach the ears",
      CHOICE(hearthrough.mode, hearthrough_mode_names, MODE_PARAMETRIC)},
     {"hearthrough.gain", "Level of the hear-through", DECIBELS(hearthrough.gain_db, -60, 12, 0)},
+    {"hearthrough.length", "Longest filter for allpass and matched; 0 chooses it from the latency",
+     NUMBER(hearthrough.length_ms, "ms", 0, LONGEST_FILTER_MS, 0)},
 
     /* The defaults give the coefficients of Rämö and Välimäki (2012) at 44.1 kHz. */
     {"hearthrough.highpass.freq", "Corner below which the leak supplies the bass",
@@ -65,6 +69,16 @@ const struct parameter parameters[] = {
     LIVEEQ_BAND(6, "body", 450, 300),
     LIVEEQ_BAND(7, "consonants", 2200, 1000),
     LIVEEQ_BAND(8, "air", 12000, 4000),
+
+    {"headset.profile", "Name or folder of the headset's profile",
+     TEXT(headset.profile, ""), .asset = ASSET_PROFILE},
+    {"headset.latency", "The round trip, if known; 0 takes the profile's",
+     NUMBER(headset.latency_ms, "ms", 0, MOST_ROUND_TRIP_MS, 0), .access = ACCESS_LOCAL},
+    {"headset.trim", "Level of the hear-through for a headset whose driver was not measured",
+     DECIBELS(headset.trim_db, -40, 30, 0), .access = ACCESS_LOCAL},
+
+    {"calibration.mic_spl", "Level at the microphone that gives a full-scale sine; 0 is unset",
+     NUMBER(mic_spl_db, "dB SPL", 0, 170, 0), .access = ACCESS_LOCAL},
 
     {"protect.max_boost", "Most that the hear-through's gain and LiveEQ may add together",
      DECIBELS(max_boost_db, 0, 40, 12), .access = ACCESS_GUARD},

@@ -21,6 +21,9 @@ enum parameter_access {
     ACCESS_LOCAL,
 };
 
+/* The kind of file that a text names. */
+enum asset { ASSET_NONE, ASSET_PROFILE };
+
 struct parameter {
     const char *name;
     const char *description;
@@ -32,6 +35,7 @@ struct parameter {
     bool logarithmic;           /* along a fader */
     const char *const *choices; /* for TYPE_CHOICE: names from index 0 to `highest` */
     const char *initial_text;
+    enum asset asset;
     bool (*check_text)(const char *text, struct report *report);
 };
 

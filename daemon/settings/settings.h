@@ -6,9 +6,16 @@
 
 #include "dsp/core/stereo.h"
 
-enum { LIVEEQ_BANDS = 8, SETTING_TEXT_BYTES = 512 };
+enum { LIVEEQ_BANDS = 8, SETTING_TEXT_BYTES = 512, LONGEST_FILTER_MS = 170 };
 
-enum hearthrough_mode { MODE_OFF, MODE_DIRECT, MODE_PARAMETRIC, MODE_COUNT };
+enum hearthrough_mode {
+    MODE_OFF,
+    MODE_DIRECT,
+    MODE_PARAMETRIC,
+    MODE_ALLPASS,
+    MODE_MATCHED,
+    MODE_COUNT
+};
 extern const char *const hearthrough_mode_names[MODE_COUNT];
 
 /* The daemon's ports. */
@@ -21,6 +28,7 @@ struct band_settings {
 struct hearthrough_settings {
     int mode;
     double gain_db;
+    double length_ms;
     double highpass_hz;
     struct band_settings peak, notch;
 };
@@ -29,6 +37,11 @@ struct liveeq_settings {
     bool enabled;
     double shelf_hz, shelf_db;
     struct band_settings bands[LIVEEQ_BANDS];
+};
+
+struct headset_settings {
+    char profile[SETTING_TEXT_BYTES];
+    double latency_ms, trim_db;
 };
 
 /* For each port, the name of the port to link it to, or "". */
@@ -45,6 +58,8 @@ struct settings {
     bool mute;
     struct hearthrough_settings hearthrough;
     struct liveeq_settings liveeq;
+    struct headset_settings headset;
+    double mic_spl_db;
     double max_boost_db;
     double ceiling_dbfs;
     struct link_settings links;

@@ -37,8 +37,9 @@ struct convolver {
     struct voice *current, *outgoing;
     struct delay_line lines[RANGES];
     const struct kernels *kernels;
-    size_t position; /* in the far block */
-    size_t playing;  /* which of a voice's far results */
+    bool is_changing; /* false in a fade that keeps the filter */
+    size_t position;  /* in the far block */
+    size_t playing;   /* which of a voice's far results */
 };
 
 static void remember(struct convolver *convolver, enum range range, float *two_blocks)
@@ -169,6 +170,8 @@ static void run_piece(struct convolver *convolver, const double *share, stereo *
 void convolver_run(struct convolver *convolver, const struct fade *fade, stereo *sound,
                    size_t frames)
 {
+    if (!convolver->is_changing)
+        fade = NULL;
     if (!fade)
         convolver->outgoing->filter = NULL;
     if (!convolver->current->filter && !convolver->outgoing->filter) {
@@ -197,6 +200,9 @@ void convolver_reset(struct convolver *convolver, const struct partitions *filte
 
 void convolver_change(struct convolver *convolver, const struct partitions *filter)
 {
+    convolver->is_changing = filter != convolver->current->filter;
+    if (!convolver->is_changing)
+        return;
     if (!convolver->current->filter) {
         convolver_reset(convolver, filter);
         return;

@@ -110,6 +110,10 @@ void cascade_run(struct cascade *cascade, const struct fade *fade, stereo *sound
         run_handover(cascade, fade, sound, frames);
         return;
     }
+    if (!cascade->current->count) {
+        fade_gain(NULL, 0.0, cascade->current->gain, sound, frames);
+        return;
+    }
     for (size_t n = 0; n < frames; n++)
         sound[n] = filter_frame(cascade->current, cascade->state, sound[n]);
 }

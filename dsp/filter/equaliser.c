@@ -23,6 +23,19 @@ void equaliser_add(struct equaliser *equaliser, size_t slot, struct section sect
     equaliser->slots[equaliser->count++] = slot;
 }
 
+bool equalisers_differ(const struct equaliser *a, const struct equaliser *b)
+{
+    for (size_t i = 0; i < a->count && i < b->count; i++) {
+        const struct section *of_a = &a->sections[i];
+        const struct section *of_b = &b->sections[i];
+        if (of_a->order != of_b->order || of_a->corner != of_b->corner ||
+            of_a->damping != of_b->damping || of_a->dry != of_b->dry || of_a->band != of_b->band ||
+            of_a->low != of_b->low)
+            return true;
+    }
+    return a->count != b->count || a->gain != b->gain || a->rate_hz != b->rate_hz;
+}
+
 static double complex warped_response(const struct equaliser *equaliser, double warped_freq)
 {
     double complex response = equaliser->gain;
@@ -33,6 +46,8 @@ static double complex warped_response(const struct equaliser *equaliser, double 
 
 double complex equaliser_response(const struct equaliser *equaliser, double freq_hz)
 {
+    if (!equaliser->count)
+        return equaliser->gain;
     return warped_response(equaliser, tan(M_PI * freq_hz / equaliser->rate_hz));
 }
 

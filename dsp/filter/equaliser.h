@@ -21,6 +21,8 @@ struct equaliser equaliser_flat(double gain, double rate_hz);
 /* Leaves a flat section out, so that it costs nothing. Each slot is used at most once. */
 void equaliser_add(struct equaliser *equaliser, size_t slot, struct section section);
 
+bool equalisers_differ(const struct equaliser *a, const struct equaliser *b);
+
 double complex equaliser_response(const struct equaliser *equaliser, double freq_hz);
 
 /* The highest point of the curve, from 0 Hz to half the rate. */

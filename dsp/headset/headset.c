@@ -1,25 +1,49 @@
 #include "dsp/headset/headset.h"
 
+#include <string.h>
+
 #include "dsp/core/units.h"
 #include "dsp/spectrum/curve.h"
 
 /* The paper's three steps, with each edge a third of an octave wide. */
 static const struct curve_point LIVEEQ_LEAK[] = {{624, -10}, {786, -30}, {6682, -30}, {8418, -40}};
 
-void fit_clear(struct fit *fit)
+void headset_clear(struct headset *headset)
 {
-    for (size_t path = 0; path < PATH_COUNT; path++)
-        for (size_t ear = 0; ear < EARS; ear++)
-            response_free(&fit->paths[path][ear]);
+    for (size_t fit = 0; fit < MAX_FITS; fit++)
+        for (size_t path = 0; path < PATH_COUNT; path++)
+            for (size_t ear = 0; ear < EARS; ear++)
+                response_free(&headset->fits[fit].paths[path][ear]);
+    *headset = (struct headset){0};
 }
 
-struct fit fit_of_liveeq_model(double rate_hz)
+const struct response *headset_path(const struct headset *headset, size_t fit,
+                                    enum acoustic_path path, enum ear ear)
 {
-    struct fit fit = {0};
-    for (size_t ear = 0; ear < EARS; ear++) {
-        fit.paths[PATH_LEAK][ear] =
-            curve_response((struct curve){LIVEEQ_LEAK, COUNT_OF(LIVEEQ_LEAK)}, rate_hz);
-        fit.paths[PATH_DRIVER][ear] = response_copy(&(float){1.0F}, 1);
+    return &headset->fits[headset->fits[fit].paths[path][ear].length ? fit : 0].paths[path][ear];
+}
+
+bool headset_ears_are_alike(const struct headset *headset)
+{
+    for (size_t fit = 0; fit < headset->fit_count; fit++) {
+        for (size_t path = 0; path < PATH_COUNT; path++) {
+            const struct response *ears = headset->fits[fit].paths[path];
+            const size_t bytes = ears[LEFT].length * sizeof(float);
+            if (ears[LEFT].length != ears[RIGHT].length ||
+                (bytes && memcmp(ears[LEFT].taps, ears[RIGHT].taps, bytes) != 0))
+                return false;
+        }
     }
-    return fit;
+    return true;
+}
+
+struct headset headset_of_liveeq_model(double rate_hz)
+{
+    struct headset headset = {
+        .rate_hz = rate_hz, .fit_count = 1, .leak_phase_is_known = true, .driver_is_known = true};
+    for (size_t ear = 0; ear < EARS; ear++) {
+        headset.fits[0].paths[PATH_LEAK][ear] = curve_response(CURVE_OF(LIVEEQ_LEAK), rate_hz);
+        headset.fits[0].paths[PATH_DRIVER][ear] = response_copy(&(float){1.0F}, 1);
+    }
+    return headset;
 }

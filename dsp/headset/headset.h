@@ -2,6 +2,8 @@
  * the audio thread. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "dsp/core/stereo.h"
 #include "dsp/spectrum/response.h"
 
@@ -18,7 +20,33 @@ struct fit {
     struct response paths[PATH_COUNT][EARS];
 };
 
-void fit_clear(struct fit *fit);
+enum { MAX_FITS = 8, MOST_ROUND_TRIP_MS = 100 };
+
+/* All zeros where it was never measured. */
+struct round_trip {
+    double time_ms;
+    double spread_ms; /* between openings of the device */
+    double rate_hz;
+    size_t period_frames;
+};
+
+/* All zeros is empty. */
+struct headset {
+    double rate_hz;
+    size_t fit_count;
+    struct fit fits[MAX_FITS]; /* later ones may leave paths empty */
+    bool leak_phase_is_known;
+    bool driver_is_known; /* a model knows neither its gain nor its phase */
+    struct round_trip round_trip;
+};
+
+void headset_clear(struct headset *headset);
+
+/* A fit's own response, or else the first fit's. */
+const struct response *headset_path(const struct headset *headset, size_t fit,
+                                    enum acoustic_path path, enum ear ear);
+
+bool headset_ears_are_alike(const struct headset *headset);
 
 /* The in-ear model of Rämö, Välimäki and Tikander (2013), with a flat driver. */
-struct fit fit_of_liveeq_model(double rate_hz);
+struct headset headset_of_liveeq_model(double rate_hz);

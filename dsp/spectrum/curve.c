@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 #include "dsp/spectrum/fft.h"
 
@@ -28,18 +29,22 @@ double curve_level_db(struct curve curve, double freq_hz)
     return below->level_db + (above->level_db - below->level_db) * along;
 }
 
+float *curve_gains(struct curve curve, double step_hz, size_t count)
+{
+    float *gains = allocate(count, sizeof *gains);
+    for (size_t k = 0; k < count; k++)
+        gains[k] = (float)db_to_gain(curve_level_db(curve, (double)k * step_hz));
+    return gains;
+}
+
 struct response curve_response(struct curve curve, double rate_hz)
 {
-    struct response response = response_new(ms_to_frames(RESPONSE_MS, rate_hz));
-    struct fft *fft = fft_new(4 * response.length);
-    float complex *spectrum = fft_new_spectrum(fft);
-    for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] = (float)db_to_gain(curve_level_db(curve, fft_bin_hz(fft, k, rate_hz)));
-    fft_make_minimum_phase(fft, spectrum);
-    fft_inverse(fft, spectrum, response.taps, response.length);
-    response_fade_out(&response, response.length / 4);
+    const size_t length = ms_to_frames(RESPONSE_MS, rate_hz);
+    struct fft *fft = fft_new(4 * length);
+    float *gains = curve_gains(curve, fft_bin_hz(fft, 1, rate_hz), fft->bins);
+    struct response response = fft_minimum_phase_response(fft, gains, length);
     response_trim(&response, NEGLIGIBLE_TAIL_DB);
-    free(spectrum);
+    free(gains);
     fft_free(fft);
     return response;
 }

@@ -7,7 +7,7 @@
 #include "dsp/core/units.h"
 
 /* -200 dB, which keeps the logarithm of a zero finite. */
-#define LEAST_POWER 1e-20F
+#define LEAST_MAGNITUDE 1e-10F
 
 struct fft *fft_new(size_t least_size)
 {
@@ -68,10 +68,15 @@ void fft_inverse(struct fft *fft, const float complex *spectrum, float *samples,
         samples[n] = fft->samples[n] * scale;
 }
 
-void fft_make_minimum_phase(struct fft *fft, float complex *spectrum)
+float *fft_new_levels(const struct fft *fft)
+{
+    return allocate(fft->bins, sizeof(float));
+}
+
+float complex *fft_minimum_phase(struct fft *fft, const float *magnitudes)
 {
     for (size_t k = 0; k < fft->bins; k++)
-        fft->spectrum[k] = 0.5F * logf(power_of(spectrum[k]) + LEAST_POWER) / (float)fft->size;
+        fft->spectrum[k] = logf(magnitudes[k] + LEAST_MAGNITUDE) / (float)fft->size;
     fftwf_execute(fft->inverse);
     const size_t half = fft->size / 2;
     for (size_t n = 1; n < half; n++) {
@@ -79,6 +84,28 @@ void fft_make_minimum_phase(struct fft *fft, float complex *spectrum)
         fft->samples[half + n] = 0.0F;
     }
     fftwf_execute(fft->forward);
-    for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] = cexpf(fft->spectrum[k]);
+    float complex *spectrum = fft_new_spectrum(fft);
+    for (size_t k = 0; k < fft->bins; k++) {
+        const float phase = cimagf(fft->spectrum[k]);
+        spectrum[k] = (magnitudes[k] + LEAST_MAGNITUDE) * (cosf(phase) + I * sinf(phase));
+    }
+    return spectrum;
+}
+
+struct response fft_minimum_phase_response(struct fft *fft, const float *magnitudes, size_t length)
+{
+    float complex *spectrum = fft_minimum_phase(fft, magnitudes);
+    struct response response = response_new(length);
+    fft_inverse(fft, spectrum, response.taps, length);
+    response_fade_out(&response, length / 4);
+    free(spectrum);
+    return response;
+}
+
+void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames)
+{
+    const double complex step = cexp(-2.0 * M_PI * I * delay_frames / (double)fft->size);
+    double complex turn = 1.0;
+    for (size_t k = 0; k < fft->bins; k++, turn *= step)
+        spectrum[k] *= (float complex)turn;
 }

@@ -41,5 +41,14 @@ float complex *fft_spectrum_of(struct fft *fft, const struct response *response)
 /* Gives the first `count` samples, scaled so that it undoes fft_forward(). */
 void fft_inverse(struct fft *fft, const float complex *spectrum, float *samples, size_t count);
 
-/* Keeps the magnitudes and gives them the phase with the least delay, by the folded cepstrum. */
-void fft_make_minimum_phase(struct fft *fft, float complex *spectrum);
+/* Room for a value at each bin. Release it with free(). */
+float *fft_new_levels(const struct fft *fft);
+
+/* A new spectrum with these magnitudes and the least delay, by the folded cepstrum. */
+float complex *fft_minimum_phase(struct fft *fft, const float *magnitudes);
+
+/* The start of its response, with the last quarter faded out. */
+struct response fft_minimum_phase_response(struct fft *fft, const float *magnitudes, size_t length);
+
+/* Delays by any number of frames, round the circle. */
+void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames);

@@ -97,3 +97,12 @@ struct response response_of_delay(double delay_frames, size_t *whole_frames)
     response_scale(&sinc, 1.0 / sum);
     return sinc;
 }
+
+size_t response_peak_frame(const struct response *response)
+{
+    size_t peak = 0;
+    for (size_t n = 1; n < response->length; n++)
+        if (fabsf(response->taps[n]) > fabsf(response->taps[peak]))
+            peak = n;
+    return peak;
+}

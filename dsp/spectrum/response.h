@@ -15,6 +15,9 @@ struct response response_copy(const float *taps, size_t length);
 void response_free(struct response *response);
 
 double response_energy(const struct response *response);
+/* Of the largest magnitude. */
+size_t response_peak_frame(const struct response *response);
+
 void response_scale(struct response *response, double gain);
 
 /* Drops the end that holds less than this share of the energy. */

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "daemon/base/log.h"
+#include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
 #include "daemon/files/startup.h"
 #include "dsp/core/units.h"
@@ -15,6 +16,10 @@ enum { RATE_HZ = 48000, PERIOD = 32, PERIODS = 90000, PERIODS_TO_A_FADE = 15 };
         "liveeq.band4.gain=3", "liveeq.band5.gain=3", "liveeq.band6.gain=3",                       \
         "liveeq.band7.gain=3", "liveeq.band8.gain=3"
 
+#define MATCHED                                                                                    \
+    "hearthrough.mode=matched", "hearthrough.length=85.33", "headset.profile=liveeq",              \
+        "headset.latency=5"
+
 struct scenario {
     const char *label;
     bool falls_silent, keeps_swapping;
@@ -27,7 +32,10 @@ static const struct scenario SCENARIOS[] = {
     {"all of LiveEQ, silence after loud sound", .falls_silent = true,
      .assignments = {ALL_OF_LIVEEQ}},
     {"all of LiveEQ, always fading", .keeps_swapping = true, .assignments = {ALL_OF_LIVEEQ}},
+    {"matched, 4096 taps", .assignments = {MATCHED}},
 };
+
+static struct designer *designer;
 
 static struct tuning *design(const struct scenario *scenario)
 {
@@ -42,7 +50,8 @@ static struct tuning *design(const struct scenario *scenario)
     }
     struct settings settings;
     layers_resolve(&layers, &settings);
-    return tuning_design(&settings, (struct stream){.rate_hz = RATE_HZ, .open = true});
+    return designer_tune_fully(designer, &settings,
+                               (struct stream){.rate_hz = RATE_HZ, .open = true}, &report);
 }
 
 static struct timing measure(const struct scenario *scenario)
@@ -72,6 +81,7 @@ static struct timing measure(const struct scenario *scenario)
 
 int main(void)
 {
+    designer = designer_new();
     const double percent_s = 0.01 * PERIOD / RATE_HZ;
     printf("%-48s %8s %8s\n", "Share of a 32-frame period at 48 kHz", "mean", "99th");
     for (size_t i = 0; i < COUNT_OF(SCENARIOS); i++) {

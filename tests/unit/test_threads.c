@@ -3,8 +3,8 @@
 #include <sched.h>
 #include <stdatomic.h>
 
+#include "daemon/design/worker.h"
 #include "daemon/engine/ring.h"
-#include "daemon/engine/worker.h"
 #include "daemon/settings/layers.h"
 #include "dsp/core/units.h"
 #include "tests/unit/unit.h"
@@ -62,8 +62,8 @@ TEST(the_newest_request_wins)
     settings.hearthrough.mode = MODE_DIRECT;
     const struct stream stream = {.rate_hz = 48000, .open = true};
     struct engine *engine = engine_new();
-    struct worker *worker = worker_new(engine, &(struct report){0});
-    engine_start(engine, tuning_design(&settings, (struct stream){.rate_hz = 48000}));
+    struct worker *worker = worker_new(engine, -1, &(struct report){0});
+    engine_start(engine, tuning_new(&settings, (struct stream){.rate_hz = 48000}));
     pthread_t audio;
     pthread_create(&audio, NULL, run_audio, engine);
 

@@ -1,4 +1,4 @@
-#include "dsp/spectrum/resample.h"
+#include "dsp/spectrum/causal.h"
 
 #include <stdlib.h>
 
@@ -14,18 +14,22 @@ struct response response_without_lead(const struct response *padded, size_t lead
     const struct response cut =
         response_copy(padded->taps + lead_frames, padded->length - lead_frames);
     struct fft *fft = fft_new(4 * padded->length);
-    float complex *correction = fft_spectrum_of(fft, padded);
+    float complex *whole = fft_spectrum_of(fft, padded);
     float complex *spectrum = fft_spectrum_of(fft, &cut);
+    float *shortfall = fft_new_levels(fft);
     const float floor_power = (float)(FLOOR_SHARE * response_energy(padded));
     const size_t last_valid = (size_t)(valid_share * (double)fft->size);
-    for (size_t k = 0; k < fft->bins; k++)
-        correction[k] = k > last_valid ? correction[last_valid]
-                                       : sqrtf((power_of(correction[k]) + floor_power) /
-                                               (power_of(spectrum[k]) + floor_power));
-    fft_make_minimum_phase(fft, correction);
+    for (size_t k = 0; k < fft->bins; k++) {
+        const size_t at = smaller(k, last_valid);
+        shortfall[k] =
+            sqrtf((power_of(whole[at]) + floor_power) / (power_of(spectrum[at]) + floor_power));
+    }
+    float complex *correction = fft_minimum_phase(fft, shortfall);
     for (size_t k = 0; k < fft->bins; k++)
         spectrum[k] *= correction[k];
     fft_inverse(fft, spectrum, cut.taps, cut.length);
+    free(whole);
+    free(shortfall);
     free(correction);
     free(spectrum);
     fft_free(fft);

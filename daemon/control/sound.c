@@ -1,0 +1,137 @@
+#include "daemon/control/sound.h"
+
+#include <stdlib.h>
+#include <sys/eventfd.h>
+
+#include "daemon/base/log.h"
+#include "daemon/control/watcher.h"
+#include "daemon/design/worker.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+struct sound {
+    struct hub *hub;
+    struct engine *engine;
+    struct worker *worker;
+    sd_event_source *news;
+    struct watcher *watcher;
+    struct stream stream;
+    struct report problems, fallback;
+};
+
+static void request_design(struct sound *sound)
+{
+    if (sound->stream.rate_hz > 0.0)
+        worker_request(sound->worker, &sound->hub->settings, sound->stream);
+}
+
+void sound_restart(struct sound *sound, double rate_hz)
+{
+    sound->stream = (struct stream){.rate_hz = rate_hz};
+    worker_cancel(sound->worker);
+    engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
+}
+
+void sound_set_stream(struct sound *sound, struct stream stream)
+{
+    sound->stream = stream;
+    request_design(sound);
+}
+
+void sound_reload(struct sound *sound)
+{
+    worker_doubt_files(sound->worker);
+    request_design(sound);
+}
+
+static void on_files_changed(void *sound)
+{
+    sound_reload(sound);
+}
+
+static int on_news(sd_event_source *source, int fd, uint32_t events, void *context)
+{
+    (void)source, (void)events;
+    struct sound *sound = context;
+    eventfd_read(fd, &(eventfd_t){0});
+    struct report report = {0};
+    struct path_list files = {0};
+    const struct design_notes notes = worker_notes(sound->worker, &report, &files);
+    log_if_new(&sound->problems, &report);
+    watcher_watch(sound->watcher, &files);
+    path_list_free(&files);
+
+    report = (struct report){0};
+    if (notes.long_filter.fallback[0])
+        report_add(&report, "using the magnitude-only design: %s", notes.long_filter.fallback);
+    log_if_new(&sound->fallback, &report);
+    return 0;
+}
+
+static void on_change(void *context, const struct layers *layers_before,
+                      const struct settings *before)
+{
+    (void)layers_before;
+    struct sound *sound = context;
+    if (settings_differ(before, &sound->hub->settings))
+        request_design(sound);
+}
+
+static json_t *describe_long_filter(const struct long_filter_notes *notes)
+{
+    json_t *design =
+        json_pack("{s:s, s:b, s:f, s:o}", "method", notes->method, "refined", notes->is_refined,
+                  "length_ms", notes->length_ms, "latency_ms",
+                  notes->latency_ms > 0.0 ? json_real(notes->latency_ms) : json_null());
+    if (notes->own_level > 0.0)
+        json_object_set_new(design, "level_db", json_real(gain_to_db(notes->own_level)));
+    if (notes->fallback[0])
+        json_object_set_new(design, "reason", json_string(notes->fallback));
+    return design;
+}
+
+static void describe(void *context, json_t *status)
+{
+    const struct sound *sound = context;
+    const struct design_notes notes = worker_notes(sound->worker, NULL, NULL);
+    json_object_update_new(status, json_pack("{s:o, s:f, s:f}", "profile",
+                                             status_text(sound->hub->settings.headset.profile),
+                                             "boost_cut_db", notes.boost_cut_db, "limiting_db",
+                                             engine_take_limiting_db(sound->engine)));
+    if (notes.long_filter.method)
+        json_object_set_new(status, "design", describe_long_filter(&notes.long_filter));
+    status_add_problems(status, &sound->problems);
+}
+
+struct sound *sound_new(struct hub *hub, struct report *report)
+{
+    struct sound *sound = allocate(1, sizeof *sound);
+    const int news_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+    sound->hub = hub;
+    sound->engine = engine_new();
+    sound->news = loop_add_reader(hub->loop, news_fd, on_news, sound);
+    sound->watcher = watcher_new(hub->loop, on_files_changed, sound);
+    sound->worker = worker_new(sound->engine, news_fd, report);
+    if (!sound->worker) {
+        sound_free(sound);
+        return NULL;
+    }
+    hub_join(hub, (struct hub_member){sound, on_change, describe});
+    return sound;
+}
+
+void sound_free(struct sound *sound)
+{
+    if (!sound)
+        return;
+    worker_free(sound->worker);
+    engine_free(sound->engine);
+    watcher_free(sound->watcher);
+    loop_remove(&sound->news);
+    free(sound);
+}
+
+struct engine *sound_engine(const struct sound *sound)
+{
+    return sound->engine;
+}

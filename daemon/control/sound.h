@@ -1,0 +1,22 @@
+/* The engine and its worker as a member of the hub: it has them follow the settings, the stream and
+ * the files in use. Control thread. */
+#pragma once
+
+#include "daemon/control/hub.h"
+#include "daemon/engine/engine.h"
+
+struct sound;
+
+struct sound *sound_new(struct hub *hub, struct report *report);
+void sound_free(struct sound *sound);
+
+struct engine *sound_engine(const struct sound *sound);
+
+/* Only while no server runs the engine. It starts in silence, as for a stream that is not open. */
+void sound_restart(struct sound *sound, double rate_hz);
+
+/* All zeros while there is no server. */
+void sound_set_stream(struct sound *sound, struct stream stream);
+
+/* Takes up changes to the files that the settings name. */
+void sound_reload(struct sound *sound);

@@ -1,0 +1,129 @@
+#include "daemon/design/designer.h"
+
+#include <stdlib.h>
+
+#include "daemon/design/curves.h"
+#include "daemon/design/source_files.h"
+#include "daemon/files/profile.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+struct designer {
+    bool files_are_doubted;
+    struct source_files profile_files;
+    struct headset headset;
+    struct long_filter long_filter;
+    double boost_cut_db;
+};
+
+static void load_headset(struct designer *designer, const char *name, double rate_hz)
+{
+    struct source_files *files = &designer->profile_files;
+    if (!source_files_are_stale(files, name, rate_hz, designer->files_are_doubted))
+        return;
+    struct headset headset;
+    const bool good = profile_read(name, rate_hz, &headset, &files->paths, &files->problem);
+    source_files_stamp(files);
+    if (!good && designer->headset.rate_hz == rate_hz)
+        return;
+    if (!good) /* with no last good one, a model is all that is left */
+        profile_read("", rate_hz, &headset, NULL, &files->problem);
+    long_filter_forget(&designer->long_filter);
+    headset_clear(&designer->headset);
+    designer->headset = headset;
+}
+
+static void tune_hearthrough(struct designer *designer, const struct settings *settings,
+                             struct tuning *tuning)
+{
+    const int mode = settings->hearthrough.mode;
+    struct equaliser curve =
+        wanted_curve(settings, tuning->stream.rate_hz, &designer->boost_cut_db);
+    long_filter_follow_stream(&designer->long_filter, settings, tuning->stream);
+    if (mode == MODE_ALLPASS || mode == MODE_MATCHED) {
+        long_filter_tune(&designer->long_filter, settings, &designer->headset, curve, tuning);
+        return;
+    }
+    long_filter_forget(&designer->long_filter);
+    curve.gain *= db_to_gain(settings->headset.trim_db);
+    if (mode == MODE_PARAMETRIC)
+        add_canal_correction(&curve, &settings->hearthrough);
+    if (mode != MODE_OFF)
+        cascade_prepare(&tuning->sections, &curve);
+}
+
+struct tuning *designer_tune(struct designer *designer, const struct settings *settings,
+                             struct stream stream, struct report *problems)
+{
+    struct tuning *tuning = tuning_new(settings, stream);
+    if (stream.open) {
+        load_headset(designer, settings->headset.profile, stream.rate_hz);
+        designer->files_are_doubted = false;
+        tune_hearthrough(designer, settings, tuning);
+    }
+    report_add_lines(problems, designer->profile_files.problem.text);
+    return tuning;
+}
+
+struct tuning *designer_tune_fully(struct designer *designer, const struct settings *settings,
+                                   struct stream stream, struct report *problems)
+{
+    const size_t earlier_problems = problems->count;
+    struct tuning *tuning = designer_tune(designer, settings, stream, problems);
+    if (problems->count > earlier_problems) {
+        tuning_free(tuning);
+        return NULL;
+    }
+    while (designer_can_refine(designer)) {
+        if (designer_refine(designer)) {
+            tuning_free(tuning);
+            tuning = designer_tune(designer, settings, stream, problems);
+        }
+    }
+    return tuning;
+}
+
+void designer_doubt_files(struct designer *designer)
+{
+    designer->files_are_doubted = true;
+}
+
+bool designer_can_refine(const struct designer *designer)
+{
+    return long_filter_is_rough(&designer->long_filter);
+}
+
+bool designer_refine(struct designer *designer)
+{
+    return long_filter_refine(&designer->long_filter);
+}
+
+struct design_notes designer_notes(const struct designer *designer)
+{
+    return (struct design_notes){designer->boost_cut_db, designer->long_filter.notes};
+}
+
+const struct headset *designer_headset(const struct designer *designer)
+{
+    return &designer->headset;
+}
+
+void designer_list_files(const struct designer *designer, struct path_list *files)
+{
+    path_list_add_all(files, &designer->profile_files.paths);
+}
+
+struct designer *designer_new(void)
+{
+    return allocate(1, sizeof(struct designer));
+}
+
+void designer_free(struct designer *designer)
+{
+    if (!designer)
+        return;
+    long_filter_forget(&designer->long_filter);
+    headset_clear(&designer->headset);
+    path_list_free(&designer->profile_files.paths);
+    free(designer);
+}

@@ -1,0 +1,149 @@
+#include "daemon/design/long_filter.h"
+
+#include "daemon/base/text.h"
+#include "dsp/core/units.h"
+
+/* A round trip that is wrong by 0.25 ms combs worse than an ordinary equaliser. */
+#define MOST_SPREAD_MS 0.05
+#define TYPICAL_LATENCY_MS 5.0
+enum { LEAST_TAPS = 16 };
+
+static double known_latency_ms(const struct settings *settings, const struct headset *headset)
+{
+    return settings->headset.latency_ms > 0.0 ? settings->headset.latency_ms
+                                              : headset->round_trip.time_ms;
+}
+
+double simulated_latency_ms(double asked_ms, const struct settings *settings,
+                            const struct headset *headset)
+{
+    const double known_ms = known_latency_ms(settings, headset);
+    return !isnan(asked_ms) ? asked_ms : known_ms > 0.0 ? known_ms : TYPICAL_LATENCY_MS;
+}
+
+void long_filter_follow_stream(struct long_filter *filter, const struct settings *settings,
+                               struct stream stream)
+{
+    if (filter->given.time_ms != settings->headset.latency_ms)
+        filter->given = (struct round_trip){.time_ms = settings->headset.latency_ms,
+                                            .rate_hz = stream.rate_hz,
+                                            .period_frames = stream.period_frames};
+}
+
+static bool stream_has_changed(const struct round_trip *trip, struct stream stream)
+{
+    return stream.period_frames &&
+           ((trip->period_frames && trip->period_frames != stream.period_frames) ||
+            (trip->rate_hz > 0.0 && trip->rate_hz != stream.rate_hz));
+}
+
+/* Leaves the text empty if the timing of both paths is known. */
+static void find_fallback(const struct long_filter *filter, const struct settings *settings,
+                          const struct headset *headset, struct stream stream,
+                          char text[FALLBACK_BYTES])
+{
+    const struct round_trip *trip =
+        settings->headset.latency_ms > 0.0 ? &filter->given : &headset->round_trip;
+    const char *reason =
+        !settings->headset.profile[0]   ? "headset.profile is not set, so an in-ear model stands in"
+        : !headset->leak_phase_is_known ? "the leak's phase is unknown; run hearthru measure leak"
+        : !headset->driver_is_known     ? "the driver is only a model; run hearthru measure driver"
+        : trip->time_ms == 0.0          ? "the latency is unknown; run hearthru measure latency"
+                                        : stream.latency_doubt;
+    text[0] = '\0';
+    if (reason)
+        text_format(text, FALLBACK_BYTES, "%s", reason);
+    else if (stream_has_changed(trip, stream))
+        text_format(
+            text, FALLBACK_BYTES,
+            "the latency holds for a period of %zu frames at %.0f Hz, and the period is now "
+            "%zu at %.0f Hz; run hearthru measure latency",
+            trip->period_frames, trip->rate_hz, stream.period_frames, stream.rate_hz);
+    else if (trip->spread_ms > MOST_SPREAD_MS)
+        text_format(text, FALLBACK_BYTES,
+                    "the round trip was seen to move by %.2f ms, and %.2f ms is the most",
+                    trip->spread_ms, MOST_SPREAD_MS);
+}
+
+static bool briefs_differ(const struct design_brief *a, const struct design_brief *b)
+{
+    return a->trim_gain != b->trim_gain || a->round_trip_frames != b->round_trip_frames ||
+           a->taps != b->taps || equalisers_differ(&a->wanted, &b->wanted);
+}
+
+static void free_partitions(void *partitions)
+{
+    partitions_free(partitions);
+}
+
+static void take_partitions(struct long_filter *filter)
+{
+    shared_release(filter->partitions);
+    filter->partitions = shared_new(design_partitions(filter->design), free_partitions);
+}
+
+static void design_if_new(struct long_filter *filter, const struct design_brief *brief,
+                          enum design_method method)
+{
+    if (filter->design && method == filter->method && !briefs_differ(brief, &filter->brief))
+        return;
+    /* The old one goes last, so that the new one finds FFTW's tables in place. */
+    struct design *design = design_new(brief, method);
+    design_free(filter->design);
+    filter->design = design;
+    filter->brief = *brief;
+    filter->method = method;
+    filter->notes.is_refined = method != METHOD_MATCHED;
+    filter->notes.own_level = design_own_level(design);
+    take_partitions(filter);
+}
+
+void long_filter_tune(struct long_filter *filter, const struct settings *settings,
+                      const struct headset *headset, struct equaliser wanted, struct tuning *tuning)
+{
+    struct long_filter_notes *notes = &filter->notes;
+    const double rate_hz = tuning->stream.rate_hz;
+    const bool is_matched = settings->hearthrough.mode == MODE_MATCHED;
+    find_fallback(filter, settings, headset, tuning->stream, notes->fallback);
+    const bool timing_is_known = !notes->fallback[0];
+    notes->method =
+        timing_is_known ? hearthrough_mode_names[settings->hearthrough.mode] : "magnitude-only";
+    notes->latency_ms = known_latency_ms(settings, headset);
+    const double latency_ms = timing_is_known ? notes->latency_ms : 0.0;
+    notes->length_ms = settings->hearthrough.length_ms > 0.0 ? settings->hearthrough.length_ms
+                                                             : design_default_length_ms(latency_ms);
+
+    /* The matched mode has the wanted curve in its filter. The allpass mode has it afterwards. */
+    const struct equaliser flat = equaliser_flat(1.0, rate_hz);
+    const struct design_brief brief = {
+        .headset = headset,
+        .wanted = is_matched ? wanted : flat,
+        .trim_gain = db_to_gain(settings->headset.trim_db),
+        .round_trip_frames = latency_ms * rate_hz / 1000.0,
+        .taps = larger(ms_to_frames(notes->length_ms, rate_hz), LEAST_TAPS)};
+    if (is_matched)
+        design_if_new(filter, &brief, timing_is_known ? METHOD_MATCHED : METHOD_MAGNITUDE);
+    else
+        design_if_new(filter, &brief,
+                      timing_is_known ? METHOD_ALLPASS : METHOD_MAGNITUDE_AT_LEAK_LEVEL);
+
+    if (!is_matched)
+        wanted.gain /= design_excess(filter->design, &wanted);
+    cascade_prepare(&tuning->after_long_filter, is_matched ? &flat : &wanted);
+    tuning->long_filter = shared_use(filter->partitions);
+}
+
+bool long_filter_refine(struct long_filter *filter)
+{
+    if (!long_filter_is_rough(filter) || design_refine(filter->design))
+        return false;
+    take_partitions(filter);
+    return filter->notes.is_refined = true;
+}
+
+void long_filter_forget(struct long_filter *filter)
+{
+    design_free(filter->design);
+    shared_release(filter->partitions);
+    *filter = (struct long_filter){.given = filter->given};
+}

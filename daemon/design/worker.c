@@ -1,0 +1,150 @@
+#include "daemon/design/worker.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+
+#include "dsp/core/memory.h"
+
+struct request {
+    struct settings settings;
+    struct stream stream;
+};
+
+struct worker {
+    struct engine *engine;
+    struct designer *designer;
+    int news_fd;
+    pthread_t thread;
+    pthread_cond_t wake;
+    pthread_mutex_t lock; /* guards the rest, and is never held during a design */
+    struct request request;
+    bool requested, files_are_doubted, cancelled, stopping;
+    struct design_notes notes;
+    struct report problems;
+    struct path_list files;
+};
+
+enum job { JOB_STOP, JOB_TUNE, JOB_REFINE };
+
+static enum job wait_for_job(struct worker *worker, struct request *request)
+{
+    pthread_mutex_lock(&worker->lock);
+    while (!worker->requested && !worker->stopping &&
+           (worker->cancelled || !designer_can_refine(worker->designer)))
+        pthread_cond_wait(&worker->wake, &worker->lock);
+    const enum job job = worker->stopping ? JOB_STOP : worker->requested ? JOB_TUNE : JOB_REFINE;
+    if (job == JOB_TUNE) {
+        *request = worker->request;
+        if (worker->files_are_doubted)
+            designer_doubt_files(worker->designer);
+        worker->requested = worker->files_are_doubted = worker->cancelled = false;
+    }
+    pthread_mutex_unlock(&worker->lock);
+    return job;
+}
+
+static void tune(struct worker *worker, const struct request *request)
+{
+    struct report problems = {0};
+    struct path_list files = {0};
+    struct tuning *tuning =
+        designer_tune(worker->designer, &request->settings, request->stream, &problems);
+    designer_list_files(worker->designer, &files);
+
+    pthread_mutex_lock(&worker->lock);
+    if (worker->cancelled)
+        tuning_free(tuning);
+    else
+        engine_offer(worker->engine, tuning);
+    const struct design_notes notes = designer_notes(worker->designer);
+    if (strcmp(problems.text, worker->problems.text) != 0 ||
+        strcmp(notes.long_filter.fallback, worker->notes.long_filter.fallback) != 0 ||
+        path_lists_differ(&files, &worker->files))
+        eventfd_write(worker->news_fd, 1);
+    worker->notes = notes;
+    worker->problems = problems;
+    path_list_free(&worker->files);
+    worker->files = files;
+    pthread_mutex_unlock(&worker->lock);
+}
+
+static void *work(void *context)
+{
+    struct worker *worker = context;
+    struct request request = {0};
+    for (enum job job; (job = wait_for_job(worker, &request)) != JOB_STOP;)
+        if (job == JOB_TUNE || designer_refine(worker->designer))
+            tune(worker, &request);
+    return NULL;
+}
+
+struct worker *worker_new(struct engine *engine, int news_fd, struct report *report)
+{
+    struct worker *worker = allocate(1, sizeof *worker);
+    *worker = (struct worker){.engine = engine,
+                              .designer = designer_new(),
+                              .news_fd = news_fd,
+                              .wake = PTHREAD_COND_INITIALIZER,
+                              .lock = PTHREAD_MUTEX_INITIALIZER};
+    const int error = pthread_create(&worker->thread, NULL, work, worker);
+    if (error) {
+        report_add(report, "cannot start a thread: %s", strerror(error));
+        designer_free(worker->designer);
+        free(worker);
+        return NULL;
+    }
+    pthread_setname_np(worker->thread, "hearthru-worker");
+    return worker;
+}
+
+void worker_free(struct worker *worker)
+{
+    if (!worker)
+        return;
+    pthread_mutex_lock(&worker->lock);
+    worker->stopping = true;
+    pthread_cond_signal(&worker->wake);
+    pthread_mutex_unlock(&worker->lock);
+    pthread_join(worker->thread, NULL);
+    designer_free(worker->designer);
+    path_list_free(&worker->files);
+    free(worker);
+}
+
+void worker_request(struct worker *worker, const struct settings *settings, struct stream stream)
+{
+    pthread_mutex_lock(&worker->lock);
+    worker->request = (struct request){*settings, stream};
+    worker->requested = true;
+    pthread_cond_signal(&worker->wake);
+    pthread_mutex_unlock(&worker->lock);
+}
+
+void worker_doubt_files(struct worker *worker)
+{
+    pthread_mutex_lock(&worker->lock);
+    worker->files_are_doubted = true;
+    pthread_mutex_unlock(&worker->lock);
+}
+
+void worker_cancel(struct worker *worker)
+{
+    pthread_mutex_lock(&worker->lock);
+    worker->requested = false;
+    worker->cancelled = true;
+    pthread_mutex_unlock(&worker->lock);
+}
+
+struct design_notes worker_notes(struct worker *worker, struct report *problems,
+                                 struct path_list *files)
+{
+    pthread_mutex_lock(&worker->lock);
+    const struct design_notes notes = worker->notes;
+    if (problems)
+        report_add_lines(problems, worker->problems.text);
+    path_list_add_all(files, &worker->files);
+    pthread_mutex_unlock(&worker->lock);
+    return notes;
+}

@@ -1,0 +1,25 @@
+/* The thread that designs tunings and offers them to the engine, so that the control thread never
+ * waits for a design. The newest request wins, and refining fills the time between requests. Call
+ * these on the control thread. */
+#pragma once
+
+#include "daemon/design/designer.h"
+#include "daemon/engine/engine.h"
+
+struct worker;
+
+/* It signals the eventfd when the problems or the files in use have changed. */
+struct worker *worker_new(struct engine *engine, int news_fd, struct report *report);
+void worker_free(struct worker *worker);
+
+void worker_request(struct worker *worker, const struct settings *settings, struct stream stream);
+
+/* The next request looks whether the files have changed. */
+void worker_doubt_files(struct worker *worker);
+
+/* Once this returns, nothing that was requested so far reaches the engine. */
+void worker_cancel(struct worker *worker);
+
+/* From the last finished design. `problems` and `files` are added to, and may be NULL. */
+struct design_notes worker_notes(struct worker *worker, struct report *problems,
+                                 struct path_list *files);

@@ -1,0 +1,48 @@
+#include "daemon/engine/hearthrough.h"
+
+#include <string.h>
+
+#include "dsp/core/units.h"
+
+void hearthrough_start(struct hearthrough *hearthrough, const struct tuning *tuning)
+{
+    hearthrough->convolver =
+        convolver_new(ms_to_frames(LONGEST_FILTER_MS, tuning->stream.rate_hz), kernels_fastest());
+    hearthrough->filter = shared_item(tuning->long_filter);
+    convolver_reset(hearthrough->convolver, hearthrough->filter);
+    cascade_reset(&hearthrough->sections, &tuning->sections);
+    cascade_reset(&hearthrough->after_filter, &tuning->after_long_filter);
+}
+
+void hearthrough_stop(struct hearthrough *hearthrough)
+{
+    convolver_free(hearthrough->convolver);
+    hearthrough->convolver = NULL;
+}
+
+void hearthrough_change(struct hearthrough *hearthrough, const struct tuning *tuning)
+{
+    hearthrough->outgoing_filter = hearthrough->filter;
+    hearthrough->filter = shared_item(tuning->long_filter);
+    convolver_change(hearthrough->convolver, hearthrough->filter);
+    cascade_change(&hearthrough->sections, &tuning->sections);
+    cascade_change(&hearthrough->after_filter, &tuning->after_long_filter);
+}
+
+void hearthrough_run(struct hearthrough *hearthrough, const struct fade *fade, stereo *sound,
+                     size_t frames)
+{
+    if (!hearthrough->filter && !(fade && hearthrough->outgoing_filter)) {
+        cascade_run(&hearthrough->sections, fade, sound, frames);
+        return;
+    }
+    stereo through_sections[CHUNK_FRAMES];
+    if (fade) {
+        memcpy(through_sections, sound, frames * sizeof *sound);
+        cascade_run(&hearthrough->sections, fade, through_sections, frames);
+    }
+    convolver_run(hearthrough->convolver, fade, sound, frames);
+    cascade_run(&hearthrough->after_filter, fade, sound, frames);
+    for (size_t n = 0; fade && n < frames; n++)
+        sound[n] += through_sections[n];
+}

@@ -1,0 +1,28 @@
+#include "daemon/engine/shared.h"
+
+#include <stdlib.h>
+
+#include "dsp/core/memory.h"
+
+struct shared *shared_new(void *item, void (*free_item)(void *item))
+{
+    struct shared *shared = allocate(1, sizeof *shared);
+    shared->item = item;
+    shared->free_item = free_item;
+    return shared_use(shared);
+}
+
+struct shared *shared_use(struct shared *shared)
+{
+    if (shared)
+        atomic_fetch_add(&shared->users, 1);
+    return shared;
+}
+
+void shared_release(struct shared *shared)
+{
+    if (!shared || atomic_fetch_sub(&shared->users, 1) > 1)
+        return;
+    shared->free_item(shared->item);
+    free(shared);
+}

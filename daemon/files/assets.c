@@ -1,0 +1,28 @@
+#include "daemon/files/assets.h"
+
+#include "daemon/files/profile.h"
+
+struct path asset_resolve(const struct parameter *parameter, const char *folder, const char *text)
+{
+    /* Text that is cut short here is still too long for any setting. */
+    const struct path given = path_format("%.*s", PATH_MAX / 2, text);
+    return parameter->asset == ASSET_NONE ? given : path_beside(folder, given.text);
+}
+
+bool asset_check(const struct parameter *parameter, struct value value, struct report *report)
+{
+    if (parameter->asset == ASSET_NONE || !value.text[0])
+        return true;
+    struct headset headset;
+    const bool good = profile_read(value.text, PROFILE_CHECK_RATE_HZ, &headset, NULL, report);
+    headset_clear(&headset);
+    return good;
+}
+
+bool assets_check(const struct settings *settings, struct report *report)
+{
+    bool good = true;
+    for (size_t i = 0; i < parameter_count; i++)
+        good = asset_check(&parameters[i], value_get(&parameters[i], settings), report) && good;
+    return good;
+}

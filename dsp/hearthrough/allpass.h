@@ -1,0 +1,12 @@
+/* The allpass hear-through of Rämö and Välimäki: it continues the leak into a flat response near
+ * the leak's own maximum, which turns an in-ear headset into a musician's earplug. Not on the audio
+ * thread. */
+#pragma once
+
+#include "dsp/hearthrough/plant.h"
+
+/* Also aims the plant at the level that results, against the open ear, and stores that. */
+struct response allpass_design(struct plant *plant, double *level);
+
+/* The level that it tends to as the round trip grows: the leak's maximum. */
+double allpass_highest_level(const struct plant *plant);

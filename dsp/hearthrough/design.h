@@ -1,0 +1,36 @@
+/* A hear-through filter for both ears, by any method: usable at once, and better after refining.
+ * Not on the audio thread. */
+#pragma once
+
+#include "dsp/convolve/partitions.h"
+#include "dsp/hearthrough/plant.h"
+
+enum design_method {
+    METHOD_MATCHED,
+    METHOD_ALLPASS,
+    /* The same two where the timing is unknown. */
+    METHOD_MAGNITUDE,
+    METHOD_MAGNITUDE_AT_LEAK_LEVEL,
+};
+
+struct design;
+
+/* Keeps nothing of the brief. The allpass methods pay no heed to its wanted curve. */
+struct design *design_new(const struct design_brief *brief, enum design_method method);
+void design_free(struct design *design);
+
+/* Does about a millisecond's work. False once there is none left. */
+bool design_refine(struct design *design);
+
+/* The filters as they are now. */
+struct partitions *design_partitions(struct design *design);
+
+/* Of the allpass methods: their level at the eardrum against the open ear, as a mean of the ears.
+ */
+double design_own_level(const struct design *design);
+
+/* The factor by which an equaliser after the last design_partitions() would pass the caps, or 1. */
+double design_excess(const struct design *design, const struct equaliser *after);
+
+/* The length that suits a round trip: each echo that cancels a comb takes another one. */
+double design_default_length_ms(double round_trip_ms);

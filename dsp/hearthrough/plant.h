@@ -1,0 +1,54 @@
+/* One ear's acoustics and limits on a grid of frequencies: what every design of a hear-through
+ * filter starts from. Not on the audio thread. */
+#pragma once
+
+#include "dsp/filter/equaliser.h"
+#include "dsp/headset/headset.h"
+#include "dsp/spectrum/fft.h"
+
+#define MOST_FILTER_GAIN_DB 30.0
+#define LOOP_MARGIN_DB 6.0
+
+struct design_brief {
+    const struct headset *headset;
+    struct equaliser wanted; /* at the eardrum, against the open ear */
+    double trim_gain;        /* how much weaker the driver is than the profile says */
+    double round_trip_frames;
+    size_t taps;
+};
+
+/* Each array has a value for each bin. */
+struct plant {
+    struct fft *fft; /* borrowed */
+    double bin_hz;
+    size_t taps;
+    /* The round trip plus the drivers' own delay. It is the same for both ears, which keeps the
+     * time difference between them. */
+    size_t head_frames;
+
+    size_t fit_count;
+    float complex *leaks[MAX_FITS];
+    float complex *played[MAX_FITS]; /* the driver, delayed by the round trip */
+    float complex *mean_leak, *mean_played;
+    float *leak_level, *driver_level, *open_level; /* rms over the fits */
+
+    float *hard_cap; /* the filter's gain never passes this */
+    float *cap;      /* and aims to stay under this */
+    float *target;   /* what is wanted at the eardrum, as far as the driver can give it */
+};
+
+/* Large enough for a design, and for the eardrum's response not to wrap round. */
+struct fft *plant_new_fft(const struct design_brief *brief);
+
+/* The drivers' own delay, for plant_new(). */
+double plant_driver_delay_frames(const struct headset *headset);
+
+struct plant *plant_new(const struct design_brief *brief, enum ear ear, double driver_delay_frames,
+                        struct fft *fft);
+void plant_free(struct plant *plant);
+
+/* Sets `target` and `cap` for another wanted curve. */
+void plant_aim(struct plant *plant, const struct equaliser *wanted);
+
+/* Turns the filter down if it passes the hard cap at any frequency. */
+void plant_enforce_cap(const struct plant *plant, struct response *filter);

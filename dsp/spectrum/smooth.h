@@ -1,0 +1,10 @@
+/* Smoothing along a spectrum. Not on the audio thread. */
+#pragma once
+
+#include <stddef.h>
+
+/* Replaces each bin by the mean of those within `octaves` around it. */
+void smooth_bins(float *values, size_t bins, double octaves);
+
+/* The same for magnitudes, by their root mean square. */
+void smooth_magnitudes(float *magnitudes, size_t bins, double octaves);
