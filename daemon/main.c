@@ -19,6 +19,8 @@ static const struct {
     {"check", command_check, "check a config, preset or headset profile"},
     {"render", command_render, "run the engine on a sound file"},
     {"sim", command_sim, "be a simulated headset on the audio server"},
+    {"measure", command_measure, "measure the headset, and write its profile"},
+    {"plot", command_plot, "draw what the eardrum gets"},
     {"parameters", command_parameters, "list every parameter"},
 };
 

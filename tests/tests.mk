@@ -3,6 +3,8 @@
 UNIT_TESTS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
 TOOLS := build/tools/probe build/tools/offender build/tools/trap.so
+ARM_CC ?= aarch64-linux-gnu-gcc
+ARM_TOOLS := $(if $(shell command -v $(ARM_CC)),build/tools/convolve-arm64)
 
 .PHONY: test test-programs bench unit-tests tools
 .SECONDARY:
@@ -17,14 +19,27 @@ test-programs: all tools
 bench: all $(BENCHMARKS)
 	@for benchmark in $(BENCHMARKS); do $$benchmark || exit; echo; done
 
-unit-tests: $(UNIT_TESTS)
-tools: $(TOOLS)
+unit-tests: $(UNIT_TESTS) $(OBJ)/tests/tools/convolve
+tools: $(TOOLS) $(ARM_TOOLS)
 
 $(OBJ)/tests/unit/%: $(OBJ)/tests/unit/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
 
 $(OBJ)/tests/bench/%: $(OBJ)/tests/bench/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
+
+$(OBJ)/tests/tools/convolve: $(OBJ)/tests/tools/convolve.o $(LIBRARY)
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
+
+$(OBJ)/tests/bench/bench_convolver: $(OBJ)/tests/bench/bench_convolver.o tests/bench/zita.cpp $(LIBRARY)
+	$(CXX) -O3 -I. -pthread $(ALL_LDFLAGS) -o $@ $^ -lzita-convolver $(LIBS)
+
+# Only FFTW's header comes from this machine's own folder.
+build/tools/convolve-arm64: tests/tools/convolve.c tests/tools/slow_dft.c dsp/spectrum/response.c \
+                            $(wildcard dsp/convolve/* dsp/core/*)
+	@mkdir -p $(@D)
+	$(ARM_CC) -std=c11 -D_GNU_SOURCE -O2 -Wall -Wextra -Wconversion -Werror -I. -idirafter /usr/include \
+	    -static -ffunction-sections -Wl,--gc-sections -o $@ $(filter %.c,$^) -lm
 
 build/tools/%.so: tests/tools/%.c
 	@mkdir -p $(@D)

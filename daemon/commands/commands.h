@@ -8,4 +8,6 @@ int command_ctl(char *const arguments[]);
 int command_check(char *const arguments[]);
 int command_render(char *const arguments[]);
 int command_sim(char *const arguments[]);
+int command_measure(char *const arguments[]);
+int command_plot(char *const arguments[]);
 int command_parameters(char *const arguments[]);

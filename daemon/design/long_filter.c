@@ -30,13 +30,6 @@ void long_filter_follow_stream(struct long_filter *filter, const struct settings
                                             .period_frames = stream.period_frames};
 }
 
-static bool stream_has_changed(const struct round_trip *trip, struct stream stream)
-{
-    return stream.period_frames &&
-           ((trip->period_frames && trip->period_frames != stream.period_frames) ||
-            (trip->rate_hz > 0.0 && trip->rate_hz != stream.rate_hz));
-}
-
 /* Leaves the text empty if the timing of both paths is known. */
 static void find_fallback(const struct long_filter *filter, const struct settings *settings,
                           const struct headset *headset, struct stream stream,
@@ -53,7 +46,7 @@ static void find_fallback(const struct long_filter *filter, const struct setting
     text[0] = '\0';
     if (reason)
         text_format(text, FALLBACK_BYTES, "%s", reason);
-    else if (stream_has_changed(trip, stream))
+    else if (stream.period_frames && !round_trip_suits(trip, stream.rate_hz, stream.period_frames))
         text_format(
             text, FALLBACK_BYTES,
             "the latency holds for a period of %zu frames at %.0f Hz, and the period is now "

@@ -1,10 +1,10 @@
 #include "daemon/files/cfg_file.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/base/text.h"
-#include "daemon/files/cfg_scan.h"
 #include "daemon/files/text_file.h"
 #include "dsp/core/memory.h"
 
@@ -23,6 +23,8 @@ struct walk {
     struct report *report;
     size_t count;
     struct seen_key seen[MAX_ENTRIES];
+    size_t next_span;
+    struct text_span spans[CFG_MAX_VALUES];
 };
 
 static bool visit_once(struct walk *walk, const struct cfg_entry *entry, struct report *report)
@@ -42,7 +44,8 @@ static bool visit_once(struct walk *walk, const struct cfg_entry *entry, struct 
 
 static bool visit_entry(struct walk *walk, const char *key, const config_setting_t *value)
 {
-    const struct cfg_entry entry = {key, walk->path, (int)config_setting_source_line(value), value};
+    const struct cfg_entry entry = {key, walk->path, (int)config_setting_source_line(value),
+                                    walk->spans[walk->next_span++], value};
     struct report inner = {0};
     return visit_once(walk, &entry, &inner) ||
            report_add_from(walk->report, &inner, "%s:%d: ", walk->path, entry.line);
@@ -82,28 +85,44 @@ static bool report_syntax(const config_t *config, const char *text, const char *
                       length < QUOTED_BYTES ? (int)length : QUOTED_BYTES, text, remedy);
 }
 
+bool cfg_text_read(const char *text, const char *path, cfg_visitor *visit, void *context,
+                   struct report *report)
+{
+    struct walk *walk = allocate(1, sizeof *walk);
+    walk->path = path;
+    walk->visit = visit;
+    walk->context = context;
+    walk->report = report;
+    char *scanned = cfg_scan(text, path, walk->spans, report);
+    config_t config;
+    config_init(&config);
+    const bool good = scanned && (config_read_string(&config, scanned)
+                                      ? walk_group(walk, config_root_setting(&config), "")
+                                      : report_syntax(&config, text, path, report));
+    config_destroy(&config);
+    free(scanned);
+    free(walk);
+    return good;
+}
+
 bool cfg_file_read(const char *path, cfg_visitor *visit, void *context, struct report *report)
 {
     char *text = text_file_read(path, report);
-    char *scanned = text ? cfg_scan(text, path, report) : NULL;
-    bool good = false;
-    if (scanned) {
-        config_t config;
-        config_init(&config);
-        if (config_read_string(&config, scanned)) {
-            struct walk *walk = allocate(1, sizeof *walk);
-            walk->path = path;
-            walk->visit = visit;
-            walk->context = context;
-            walk->report = report;
-            good = walk_group(walk, config_root_setting(&config), "");
-            free(walk);
-        } else {
-            report_syntax(&config, text, path, report);
-        }
-        config_destroy(&config);
-    }
-    free(scanned);
+    const bool good = text && cfg_text_read(text, path, visit, context, report);
     free(text);
     return good;
+}
+
+struct cfg_quoted cfg_quote(const char *text)
+{
+    struct cfg_quoted quoted = {"\""};
+    char *end = quoted.text + 1;
+    for (; *text && end < quoted.text + sizeof quoted.text - sizeof "\\x00\""; text++) {
+        if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
+            end += sprintf(end, "\\x%02X", (unsigned char)*text);
+        else
+            *end++ = *text;
+    }
+    *end = '"';
+    return quoted;
 }

@@ -19,7 +19,9 @@ struct bracket {
 };
 
 struct scanner {
-    const char *next;
+    const char *text, *next;
+    struct text_span *spans;
+    size_t span_count;
     FILE *out;
     const char *path;
     struct report *report;
@@ -46,6 +48,14 @@ static bool take(struct scanner *scanner, const char *wanted)
 static bool in_list(const struct scanner *scanner)
 {
     return scanner->depth && scanner->open[scanner->depth - 1].closer != '}';
+}
+
+static bool in_any_list(const struct scanner *scanner)
+{
+    for (size_t i = 0; i < scanner->depth; i++)
+        if (scanner->open[i].closer != '}')
+            return true;
+    return false;
 }
 
 static bool after_equals(const struct scanner *scanner)
@@ -177,11 +187,18 @@ static bool scan_token(struct scanner *scanner)
     if (value_may_start(scanner) && ++scanner->values > CFG_MAX_VALUES)
         return refuse(scanner, scanner->line, "the file has more than 10000 values");
 
+    const bool starts_span = !in_any_list(scanner) && after_equals(scanner) && first != '{';
+    const bool extends_span = starts_span || in_any_list(scanner) || first == '"';
+    if (starts_span)
+        scanner->spans[scanner->span_count++].start = (size_t)(scanner->next - scanner->text);
+
     const bool is_word = continues_word(scanner, scanner->next) ||
                          strncmp(scanner->next, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0;
     const bool copied = first == '"' ? copy_string(scanner)
                         : is_word    ? copy_word(scanner)
                                      : copy_mark(scanner);
+    if (extends_span && scanner->span_count)
+        scanner->spans[scanner->span_count - 1].end = (size_t)(scanner->next - scanner->text);
     scanner->previous = first;
     return copied;
 }
@@ -207,11 +224,13 @@ static bool scan(struct scanner *scanner)
                       scanner->path, open->line, open->closer);
 }
 
-char *cfg_scan(const char *text, const char *path, struct report *report)
+char *cfg_scan(const char *text, const char *path, struct text_span *spans, struct report *report)
 {
     char *result = NULL;
     size_t size = 0;
-    struct scanner scanner = {.next = text,
+    struct scanner scanner = {.text = text,
+                              .next = text,
+                              .spans = spans,
                               .out = open_memstream(&result, &size),
                               .path = path,
                               .report = report,

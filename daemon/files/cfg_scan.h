@@ -13,6 +13,12 @@ enum { CFG_MAX_DEPTH = 16, CFG_MAX_VALUES = 10000 };
 /* Stands in for the dots in a key such as liveeq.band1.gain, which libconfig does not allow. */
 #define CFG_DOT '*'
 
+/* Offsets into a text. */
+struct text_span {
+    size_t start, end;
+};
+
 /* Takes text from text_file_read(). In the result every number is a float, every other bare value
- * is a string or a boolean, and no comment is left. Release it with free(). */
-char *cfg_scan(const char *text, const char *path, struct report *report);
+ * is a string or a boolean, and no comment is left. Release it with free(). `spans` has room
+ * for CFG_MAX_VALUES, and receives where each key's value stands in `text`, groups left out. */
+char *cfg_scan(const char *text, const char *path, struct text_span *spans, struct report *report);

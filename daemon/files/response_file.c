@@ -33,11 +33,7 @@ static bool read_taps(struct sound_reader *reader, const char *path, struct resp
 {
     const struct sound_format format = sound_reader_format(reader);
     const size_t most = (size_t)format.rate_hz * RESPONSE_MAX_S;
-    const size_t room = (format.frames > 0 ? smaller((size_t)format.frames, most) : most) + 1;
-    ears[LEFT] = response_new(room);
-    ears[RIGHT] = response_new(room);
-    ears[LEFT].length = ears[RIGHT].length =
-        sound_reader_read(reader, (float *[]){ears[LEFT].taps, ears[RIGHT].taps}, room);
+    sound_reader_read_all(reader, most + 1, ears);
     if (!sound_reader_check(reader, report))
         return false;
     if (format.channels > EARS)

@@ -107,18 +107,6 @@ static void change_groups(FILE *file, const char *last, const char *next)
         fprintf(file, "%*s%.*s: {\n", INDENT * depth++, "", (int)strcspn(part, "."), part);
 }
 
-static void write_quoted(FILE *file, const char *text)
-{
-    fputc('"', file);
-    for (; *text; text++) {
-        if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
-            fprintf(file, "\\x%02X", (unsigned char)*text);
-        else
-            fputc(*text, file);
-    }
-    fputc('"', file);
-}
-
 void settings_file_write(FILE *file, const struct layer *layer)
 {
     /* The table keeps each group's parameters together. */
@@ -135,7 +123,7 @@ void settings_file_write(FILE *file, const struct layer *layer)
         const struct value_text value =
             value_format(parameter, value_get(parameter, &layer->values));
         if (parameter->type == TYPE_CHOICE || parameter->type == TYPE_TEXT)
-            write_quoted(file, value.text);
+            fputs(cfg_quote(value.text).text, file);
         else
             fputs(value.text, file);
         fputs(";\n", file);

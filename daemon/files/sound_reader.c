@@ -120,6 +120,18 @@ size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], s
     return done;
 }
 
+void sound_reader_read_all(struct sound_reader *reader, size_t most_frames,
+                           struct response ears[EARS])
+{
+    const int64_t frames = sound_reader_format(reader).frames;
+    const size_t room =
+        frames > 0 && !reader->resampler ? smaller((size_t)frames, most_frames) : most_frames;
+    ears[LEFT] = response_new(room);
+    ears[RIGHT] = response_new(room);
+    ears[LEFT].length = ears[RIGHT].length =
+        sound_reader_read(reader, (float *[]){ears[LEFT].taps, ears[RIGHT].taps}, room);
+}
+
 bool sound_reader_check(const struct sound_reader *reader, struct report *report)
 {
     return !reader->error || report_add(report, "%s: the sound breaks off: %s", reader->path.text,

@@ -6,6 +6,7 @@
 
 #include "daemon/base/report.h"
 #include "dsp/core/stereo.h"
+#include "dsp/spectrum/response.h"
 
 struct sound_reader;
 
@@ -25,6 +26,10 @@ bool sound_reader_resample(struct sound_reader *reader, double rate_hz, struct r
 
 /* Gives fewer frames than asked only at the end. */
 size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], size_t frames);
+
+/* Up to `most_frames` of the rest, into new memory. */
+void sound_reader_read_all(struct sound_reader *reader, size_t most_frames,
+                           struct response ears[EARS]);
 
 /* After the end: false if the file broke off with an error. */
 bool sound_reader_check(const struct sound_reader *reader, struct report *report);

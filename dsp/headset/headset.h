@@ -30,6 +30,14 @@ struct round_trip {
     size_t period_frames;
 };
 
+/* Unless it was measured at another rate or period. */
+static inline bool round_trip_suits(const struct round_trip *trip, double rate_hz,
+                                    size_t period_frames)
+{
+    return (!trip->period_frames || trip->period_frames == period_frames) &&
+           (trip->rate_hz == 0.0 || trip->rate_hz == rate_hz);
+}
+
 /* All zeros is empty. */
 struct headset {
     double rate_hz;

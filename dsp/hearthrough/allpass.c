@@ -3,10 +3,12 @@
 #include <stdlib.h>
 
 #include "dsp/core/units.h"
+#include "dsp/hearthrough/inverse.h"
 #include "dsp/hearthrough/schur.h"
 
 /* The open ear's response counts as flat from this far under its peak. */
 #define OPEN_FLOOR_SHARE 0.05F
+#define LEAST_SHAPE_SHARE 1e-4F
 
 static float *open_shape(const struct plant *plant)
 {
@@ -29,15 +31,14 @@ double allpass_highest_level(const struct plant *plant)
     return level;
 }
 
-/* What the eardrum should get: the open ear times the allpass. */
-static float complex *continue_leak(const struct plant *plant, double *level)
+/* What the eardrum should get: the shape times an allpass of the lowest possible level. */
+static float complex *continue_leak(const struct plant *plant, const float *shape, double *level)
 {
     struct fft *fft = plant->fft;
-    float *shape = open_shape(plant);
-    float complex *open = fft_minimum_phase(fft, shape);
+    float complex *shaping = fft_minimum_phase(fft, shape);
     float complex *spectrum = fft_new_spectrum(fft);
     for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] = plant->mean_leak[k] / open[k];
+        spectrum[k] = plant->mean_leak[k] / shaping[k];
     struct response head = response_new(larger(plant->head_frames, 1));
     fft_inverse(fft, spectrum, head.taps, head.length);
 
@@ -46,34 +47,37 @@ static float complex *continue_leak(const struct plant *plant, double *level)
     response_fade_out(&allpass, plant->taps / 2);
     fft_forward(fft, allpass.taps, allpass.length, spectrum);
     for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] *= open[k];
+        spectrum[k] *= shaping[k];
     response_free(&head);
     response_free(&allpass);
-    free(shape);
-    free(open);
+    free(shaping);
     return spectrum;
 }
 
 struct response allpass_design(struct plant *plant, double *level)
 {
-    struct fft *fft = plant->fft;
-    float complex *spectrum = continue_leak(plant, level);
-    const struct equaliser flat = equaliser_flat(*level, plant->bin_hz * (double)fft->size);
-    plant_aim(plant, &flat);
+    float *shape = open_shape(plant);
+    free(continue_leak(plant, shape, level));
+    plant_aim_flat(plant, *level);
 
-    /* The tail is what the leak does not supply. The driver is divided out of it, except where that
-     * would take more gain than the cap, as in a deep notch. */
-    for (size_t k = 0; k < fft->bins; k++) {
-        const float complex tail = spectrum[k] - plant->mean_leak[k];
-        const float most = (float)*level * plant->open_level[k] + plant->leak_level[k];
-        const float weakest = most / (plant->cap[k] + 1e-10F);
-        const float strength = sqrtf(power_of(plant->mean_played[k])) + 1e-10F;
-        spectrum[k] = tail * conjf(plant->mean_played[k]) / (strength * fmaxf(strength, weakest));
+    /* A tail that is flat even where the driver gives nothing would have to start before its time.
+     * So the allpass is found once more, under a shape that falls off there. */
+    for (size_t k = 0; k < plant->fft->bins; k++) {
+        const float reached =
+            fmaxf(plant->target[k], plant->leak_level[k]) / (float)fmax(*level, 1e-9);
+        shape[k] = (float)clamp(reached, LEAST_SHAPE_SHARE * shape[k], shape[k]);
     }
-    struct response filter = response_new(plant->taps);
-    fft_inverse(fft, spectrum, filter.taps, filter.length);
-    response_fade_out(&filter, filter.length / 8);
-    plant_enforce_cap(plant, &filter);
+    float complex *spectrum = continue_leak(plant, shape, level);
+    free(shape);
+
+    struct cost *cost = cost_new(plant);
+    struct inverse inverse = inverse_new(plant, cost);
+    struct response tail = response_new(plant->taps);
+    inverse_solve(&inverse, spectrum, tail.taps);
+    const struct response filter = inverse_filter(&inverse, tail.taps);
+    response_free(&tail);
+    inverse_free(&inverse);
+    cost_free(cost);
     free(spectrum);
     return filter;
 }

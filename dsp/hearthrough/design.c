@@ -31,9 +31,7 @@ static void design_ear(struct design *design, enum ear ear, enum design_method m
     double level = 0.0;
     if (method == METHOD_MAGNITUDE_AT_LEAK_LEVEL) {
         level = allpass_highest_level(plant);
-        const struct equaliser flat =
-            equaliser_flat(level, plant->bin_hz * (double)design->fft->size);
-        plant_aim(plant, &flat);
+        plant_aim_flat(plant, level);
     }
     if (method == METHOD_MATCHED)
         design->matchers[ear] = matcher_new(plant);

@@ -21,7 +21,7 @@ enum { CHECK_OFFSETS = 4 };
 /* How far a weak band of the driver may be raised above its middle. Drivers give nothing under
  * 50 Hz, and above 10 kHz one fit differs from the next by up to 10 dB. */
 static const struct curve_point MOST_EQUALISATION[] = {
-    {20, 6}, {40, 12}, {80, 40}, {9000, 40}, {12000, 15}, {16000, 12}, {20000, 0}};
+    {20, 6}, {40, 12}, {80, 40}, {9000, 40}, {10000, 18}, {12000, 12}, {16000, 12}, {20000, 0}};
 #define MIDDLE_FROM_HZ 200.0
 #define MIDDLE_TO_HZ 4000.0
 
@@ -107,7 +107,7 @@ static float middle_level(const struct plant *plant, const float *level)
     return (float)db_to_gain(sum / weights);
 }
 
-void plant_aim(struct plant *plant, const struct equaliser *wanted)
+static void aim(struct plant *plant, const struct equaliser *wanted)
 {
     const size_t bins = plant->fft->bins;
     float *most_equalisation = curve_gains(CURVE_OF(MOST_EQUALISATION), plant->bin_hz, bins);
@@ -124,6 +124,12 @@ void plant_aim(struct plant *plant, const struct equaliser *wanted)
         plant->target[k] = fminf(level, REACHABLE_SHARE * plant->cap[k] * plant->target[k]);
     }
     free(most_equalisation);
+}
+
+void plant_aim_flat(struct plant *plant, double level)
+{
+    const struct equaliser flat = equaliser_flat(level, plant->bin_hz * (double)plant->fft->size);
+    aim(plant, &flat);
 }
 
 struct plant *plant_new(const struct design_brief *brief, enum ear ear, double driver_delay_frames,
@@ -154,7 +160,7 @@ struct plant *plant_new(const struct design_brief *brief, enum ear ear, double d
     plant->hard_cap = find_hard_cap(plant, headset, ear);
     plant->cap = fft_new_levels(fft);
     plant->target = fft_new_levels(fft);
-    plant_aim(plant, &brief->wanted);
+    aim(plant, &brief->wanted);
     return plant;
 }
 

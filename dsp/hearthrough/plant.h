@@ -47,8 +47,8 @@ struct plant *plant_new(const struct design_brief *brief, enum ear ear, double d
                         struct fft *fft);
 void plant_free(struct plant *plant);
 
-/* Sets `target` and `cap` for another wanted curve. */
-void plant_aim(struct plant *plant, const struct equaliser *wanted);
+/* Sets `target` and `cap` for this level against the open ear, in place of the wanted curve. */
+void plant_aim_flat(struct plant *plant, double level);
 
 /* Turns the filter down if it passes the hard cap at any frequency. */
 void plant_enforce_cap(const struct plant *plant, struct response *filter);

@@ -1,0 +1,187 @@
+/* hearthru measure: reads the flags, keeps the daemon quiet, and runs one step. */
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/commands/commands.h"
+#include "daemon/commands/interrupt.h"
+#include "daemon/commands/usage.h"
+#include "daemon/control/ctl_socket.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/startup.h"
+#include "daemon/measure/measurement.h"
+#include "dsp/core/units.h"
+
+#define FIRST_PROFILE "mine"
+#define LOUDEST_DBFS (-10)
+
+static const struct step {
+    const char *name;
+    bool (*run)(struct measurement *measurement, struct report *report);
+} STEPS[] = {{"latency", measure_latency},
+             {"driver", measure_driver},
+             {"leak", measure_leak},
+             {"feedback", measure_feedback},
+             {"level", measure_level}};
+
+static const char DESCRIPTION[] =
+    "Measures the headset step by step, and writes its profile.\n\nSteps:\n"
+    "  latency         the round trip, with an earpiece held to an outside microphone\n"
+    "  latency --worn  the same with the headset on, from a soft chirp\n"
+    "  driver          from the output to the inner microphones\n"
+    "  leak            from the outside microphones to the inner ones\n"
+    "  leak WORN OPEN  the same from two recordings of one noise, made in the ear\n"
+    "  feedback        from the output to the outside microphones\n"
+    "  level           calibration.mic_spl, from a sound level meter's reading\n\n"
+    "Give a port flag twice, for left and right.";
+
+struct options {
+    struct startup startup;
+    struct words ports[PAIR_COUNT];
+    const char *profile, *daemon_name, *backend_name;
+    double repeats;
+};
+
+/* Whether it was playing, and so has to be woken again. */
+static bool mute_daemon(const char *name, bool *was_playing, struct report *report)
+{
+    if (!ctl_is_running(name))
+        return true;
+    json_t *mute = ctl_request(name, (const char *[]){"get", "mute"}, 2, report);
+    *was_playing = mute && strcmp(json_string_value(mute), "false") == 0;
+    json_decref(mute);
+    if (*was_playing)
+        puts("The daemon is muted while you measure.");
+    return mute && ctl_request(name, (const char *[]){"set", "mute", "true"}, 3, report);
+}
+
+/* Off the head, an earpiece next to its microphone would howl. Only the user knows where it is. */
+static void unmute_daemon(const struct measurement *measurement, const char *name,
+                          struct report *report)
+{
+    if ((measurement->unattended && measurement->is_worn) ||
+        (!measurement->unattended &&
+         measurement_ask("Put the headset back on, and press Enter to unmute.", NULL, 0)))
+        ctl_request(name, (const char *[]){"set", "mute", "false"}, 3, report);
+    else
+        puts(
+            "\nThe daemon stays muted. With the headset back on, run: hearthru ctl set mute false");
+}
+
+static void wire(struct measurement *measurement, const struct options *options)
+{
+    for (size_t ear = 0; ear < EARS; ear++) {
+        const struct link_settings *links = &measurement->settings.links;
+        const char *configured[PAIR_COUNT] = {[PAIR_OUT] = links->peers[PORT_OUT_L + ear],
+                                              [PAIR_MIC] = links->peers[PORT_MIC_L + ear]};
+        for (size_t pair = 0; pair < PAIR_COUNT; pair++) {
+            const struct words *given = &options->ports[pair];
+            const char *peer =
+                given->count ? given->items[smaller(ear, given->count - 1)] : configured[pair];
+            /* One output takes only one link, or it would play twice as loud. */
+            const bool is_twice = ear == RIGHT && pair == PAIR_SPEAKER && given->count == 1;
+            measurement->wiring.peers[pair][ear] = peer && peer[0] && !is_twice ? peer : NULL;
+        }
+    }
+}
+
+/* A shipped model is never written to: the user's own profile of that name goes before it. */
+static struct path folder_to_write(const char *name)
+{
+    const struct path resolved = path_beside(".", name);
+    return strchr(resolved.text, '/') ? resolved
+                                      : path_in_config(path_format("headsets/%s", name).text);
+}
+
+static bool run_step(const struct step *step, struct measurement *measurement,
+                     const struct options *options, struct report *report)
+{
+    struct layers layers;
+    if (!startup_load(&options->startup, &layers, report))
+        return false;
+    layers_resolve(&layers, &measurement->settings);
+    const char *in_use = measurement->settings.headset.profile;
+    const char *profile = options->profile ? options->profile : in_use[0] ? in_use : FIRST_PROFILE;
+    measurement->config = startup_config_path(&options->startup);
+    measurement->folder = folder_to_write(profile);
+    measurement->repeats = (size_t)options->repeats;
+    wire(measurement, options);
+
+    interrupt_catch();
+    bool was_playing = false;
+    const bool good =
+        (measurement->recordings[0] || mute_daemon(options->daemon_name, &was_playing, report)) &&
+        step->run(measurement, report);
+    device_close(measurement->device);
+    if (good && step->run != measure_level &&
+        !path_is_same_file(profile_folder(in_use).text, measurement->folder.text))
+        printf("To use it, put this in hearthru.cfg: headset.profile = \"%s\";\n",
+               strchr(profile, '/') ? measurement->folder.text : profile);
+    fflush(stdout);
+    exit_status(good, report); /* the cause comes before the question */
+    *report = (struct report){0};
+    if (was_playing)
+        unmute_daemon(measurement, options->daemon_name, report);
+    return good;
+}
+
+static const struct step *find_step(const struct words *words, struct report *report)
+{
+    struct nearest nearest = {.word = words->items[0]};
+    for (const struct step *step = STEPS; step < STEPS + COUNT_OF(STEPS); step++) {
+        nearest_consider(&nearest, step->name);
+        if (strcmp(step->name, words->items[0]) != 0)
+            continue;
+        if (words->count == 1 || (step->run == measure_leak && words->count == 3))
+            return step;
+        report_add(report, "only leak takes files, and it takes two: WORN OPEN");
+        return NULL;
+    }
+    report_add(report, "%s is not a step; did you mean %s?", nearest.word, nearest.best);
+    return NULL;
+}
+
+int command_measure(char *const arguments[])
+{
+    struct options options = {.daemon_name = DEFAULT_CLIENT_NAME, .backend_name = "auto"};
+    struct measurement measurement = {
+        .most_dbfs = NAN, .seconds = NAN, .meter_dba = NAN, .level_dbfs = NAN};
+    const struct flag flags[] = {
+        {"profile", "NAME", "the name or folder to write (headset.profile, or mine)",
+         .text = &options.profile},
+        {"worn", NULL, "for latency: keep the headset on", .on = &measurement.is_worn},
+        {"repeat", "COUNT", "fits to average (3), or openings of the device (5)",
+         .number = &options.repeats, 1, MAX_FITS},
+        {"level", "DBFS", "the loudest peak to play (-20; a chirp -30)",
+         .number = &measurement.most_dbfs, -80, LOUDEST_DBFS},
+        {"seconds", "SECONDS", "the length of a take; longer beats more noise",
+         .number = &measurement.seconds, 0.5, 30},
+        {"reading", "DBA", "for level: what the meter shows", .number = &measurement.meter_dba,
+         LEAST_READING_DBA, MOST_READING_DBA},
+        {"mic", "PORT", "an outside microphone (link.mic_l, link.mic_r)",
+         .repeated = &options.ports[PAIR_MIC]},
+        {"out", "PORT", "an earpiece (link.out_l, link.out_r)",
+         .repeated = &options.ports[PAIR_OUT]},
+        {"inner", "PORT", "a microphone inside the headset",
+         .repeated = &options.ports[PAIR_INNER]},
+        {"speaker", "PORT", "for leak: a loudspeaker to sweep; without one, it listens to the room",
+         .repeated = &options.ports[PAIR_SPEAKER]},
+        {"yes", NULL, "ask nothing", .on = &measurement.unattended},
+        {"name", "NAME", "the daemon to mute (hearthru)", .text = &options.daemon_name},
+        {"backend", "KIND", "auto, jack or pipewire", .text = &options.backend_name},
+        STARTUP_FLAGS(options.startup),
+        {0},
+    };
+    const struct usage usage = {"measure", "STEP", DESCRIPTION, 1, 3, flags};
+    struct words words = {0};
+    const int outcome = usage_parse(&usage, arguments, &words);
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    struct report report = {0};
+    const struct step *step = find_step(&words, &report);
+    if (!step || !(measurement.backend = backend_find(options.backend_name, &report)) ||
+        !client_name_check(options.daemon_name, &report))
+        return usage_error(&usage, "%s", report.text);
+    measurement.recordings[0] = words.items[1];
+    measurement.recordings[1] = words.items[2];
+    return exit_status(run_step(step, &measurement, &options, &report), &report);
+}

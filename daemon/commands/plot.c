@@ -1,0 +1,129 @@
+/* hearthru plot: draws and scores what the eardrum gets, for one mode or several. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/base/log.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/startup.h"
+#include "daemon/plot/prediction.h"
+#include "dsp/core/memory.h"
+
+#define RATE_HZ 48000.0
+/* Not a mode of its own: what matched falls back to. */
+#define MAGNITUDE_ONLY "magnitude-only"
+
+struct plot {
+    struct startup startup;
+    struct words modes;
+    const char *ear_profile;
+    double ear_latency_ms;
+    bool shows_right;
+    struct layers layers;
+    struct headset headset;
+    struct prediction prediction;
+    struct designer *designer;
+    struct chart chart;
+};
+
+static bool add_panel(struct plot *plot, const char *mode, struct report *report)
+{
+    if (plot->chart.panel_count == CHART_MAX_PANELS)
+        return report_add(report, "there is room for %d modes", CHART_MAX_PANELS);
+    const bool is_forced = mode && strcasecmp(mode, MAGNITUDE_ONLY) == 0;
+    if (mode && !local_set(&plot->layers, "hearthrough.mode", is_forced ? "matched" : mode, report))
+        return false;
+    struct settings settings;
+    layers_resolve(&plot->layers, &settings);
+    const struct stream stream = {
+        .rate_hz = RATE_HZ, .open = true, .latency_doubt = is_forced ? "as asked" : NULL};
+    struct panel *panel = &plot->chart.panels[plot->chart.panel_count++];
+    struct score score;
+    if (!predict(&plot->prediction, plot->designer, &settings, stream, panel, &score, report))
+        return false;
+
+    const struct long_filter_notes notes = designer_notes(plot->designer).long_filter;
+    const bool fell_back = notes.fallback[0] && !is_forced;
+    if (fell_back)
+        log_info("using the magnitude-only design: %s", notes.fallback);
+    text_format(panel->title, sizeof panel->title, "%s%s",
+                is_forced ? MAGNITUDE_ONLY : hearthrough_mode_names[settings.hearthrough.mode],
+                fell_back ? " (" MAGNITUDE_ONLY ")" : "");
+    text_format(panel->subtitle, sizeof panel->subtitle,
+                "colour %.2f dB, ripple %.2f dB, late %.1f dB", score.colour_db, score.ripple_db,
+                score.late_db);
+    printf("%s: %s\n", panel->title, panel->subtitle);
+    return true;
+}
+
+static bool add_panels(struct plot *plot, struct report *report)
+{
+    for (size_t i = 0; i < plot->modes.count; i++) {
+        struct path list = path_format("%s", plot->modes.items[i]);
+        char *rest = NULL;
+        for (const char *mode = strtok_r(list.text, ", ", &rest); mode;
+             mode = strtok_r(NULL, ", ", &rest))
+            if (!add_panel(plot, mode, report))
+                return false;
+    }
+    return plot->chart.panel_count || add_panel(plot, NULL, report);
+}
+
+static bool draw(struct plot *plot, const char *path, struct report *report)
+{
+    if (!chart_check_path(path, report) || !startup_load(&plot->startup, &plot->layers, report))
+        return false;
+    struct settings settings;
+    layers_resolve(&plot->layers, &settings);
+    const char *profile = plot->ear_profile ? plot->ear_profile : settings.headset.profile;
+    if (!profile_read(profile, RATE_HZ, &plot->headset, NULL, report))
+        return false;
+    plot->prediction = (struct prediction){
+        &plot->headset, simulated_latency_ms(plot->ear_latency_ms, &settings, &plot->headset),
+        plot->shows_right ? RIGHT : LEFT};
+    text_format(plot->chart.caption, sizeof plot->chart.caption,
+                "Simulated on the profile %.40s with a round trip of %.4g ms. %s ear; scores of "
+                "the worse ear.",
+                profile[0] ? path_last_part(profile) : PROFILE_BUILT_IN,
+                plot->prediction.round_trip_ms, plot->shows_right ? "Right" : "Left");
+    text_make_printable(plot->chart.caption);
+    return add_panels(plot, report) && chart_save(&plot->chart, path, report);
+}
+
+int command_plot(char *const arguments[])
+{
+    struct plot *plot = allocate(1, sizeof *plot);
+    plot->ear_latency_ms = NAN;
+    const struct flag flags[] = {
+        STARTUP_FLAGS(plot->startup),
+        {"mode", "MODE,...", "lay these modes side by side; " MAGNITUDE_ONLY " is one too",
+         .repeated = &plot->modes},
+        {"ear", "PROFILE", "the headset that is really worn (headset.profile)",
+         .text = &plot->ear_profile},
+        {"ear-latency", "MS", "its real round trip (the known one, or 5)",
+         .number = &plot->ear_latency_ms, 0, MOST_ROUND_TRIP_MS},
+        {"right", NULL, "draw the right ear", .on = &plot->shows_right},
+        {0},
+    };
+    const struct usage usage = {
+        "plot",
+        "FILE",
+        "Draws the leak, the played path, their sum at the eardrum and the target to an\n"
+        ".svg or .png FILE, and prints colour, ripple and late.",
+        1,
+        1,
+        flags};
+    struct words files = {0};
+    int status = usage_parse(&usage, arguments, &files);
+    if (status == USAGE_GO_ON) {
+        struct report report = {0};
+        plot->designer = designer_new();
+        status = exit_status(draw(plot, files.items[0], &report), &report);
+    }
+    designer_free(plot->designer);
+    headset_clear(&plot->headset);
+    free(plot);
+    return status;
+}

@@ -1,0 +1,9 @@
+/* Changes values in a user's file and leaves its comments and layout. Not on the audio thread. */
+#pragma once
+
+#include "daemon/base/report.h"
+
+/* Replaces the key's value, or adds a line for it. The file need not exist, and comes out as UTF-8.
+ * `settings` is key, value, key, value and so on, ended by NULL, with each value in the file's own
+ * syntax. The previous file stays as PATH.bak. */
+bool cfg_edit(const char *path, const char *const settings[], struct report *report);

@@ -1,0 +1,101 @@
+#include "daemon/measure/store.h"
+
+#include <stdio.h>
+
+#include "daemon/base/text.h"
+#include "daemon/files/atomic_file.h"
+#include "daemon/files/cfg_edit.h"
+#include "daemon/files/cfg_file.h"
+#include "daemon/files/headset_file.h"
+#include "daemon/files/profile.h"
+#include "daemon/files/sound_writer.h"
+#include "dsp/core/units.h"
+
+#define FIRST_MODEL "in-ear"
+enum { NUMBER_BYTES = 32 };
+
+static struct path file_of(const struct measurement *measurement, const char *name)
+{
+    return path_format("%s/%s", measurement->folder.text, name);
+}
+
+static bool is_new(const struct measurement *measurement)
+{
+    return !path_exists(file_of(measurement, HEADSET_FILE_NAME).text) &&
+           !path_exists(file_of(measurement, "leak.wav").text);
+}
+
+static const char *base_of(const struct measurement *measurement)
+{
+    const char *in_use = measurement->settings.headset.profile;
+    const struct path folder = profile_folder(in_use);
+    const bool is_usable = in_use[0] && path_is_folder(folder.text) &&
+                           !path_is_same_file(folder.text, measurement->folder.text);
+    return is_usable ? in_use : FIRST_MODEL;
+}
+
+bool store_read(const struct measurement *measurement, struct headset *headset,
+                struct report *report)
+{
+    return profile_read(is_new(measurement) ? base_of(measurement) : measurement->folder.text,
+                        measurement->rate_hz, headset, NULL, report);
+}
+
+static bool edit(const struct measurement *measurement, const char *const settings[],
+                 struct report *report)
+{
+    return cfg_edit(file_of(measurement, HEADSET_FILE_NAME).text, settings, report);
+}
+
+static bool make_if_new(const struct measurement *measurement, struct report *report)
+{
+    return !is_new(measurement) ||
+           edit(measurement,
+                (const char *[]){"extends", cfg_quote(base_of(measurement)).text, NULL}, report);
+}
+
+bool store_round_trip(const struct measurement *measurement, double time_ms, double spread_ms,
+                      struct report *report)
+{
+    const double numbers[] = {time_ms, spread_ms, (double)measurement->period_frames,
+                              measurement->rate_hz};
+    char texts[COUNT_OF(numbers)][NUMBER_BYTES];
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        text_format(texts[i], NUMBER_BYTES, "%.10g", round(numbers[i] * 1e4) / 1e4);
+    const char *const settings[] = {"latency.time", texts[0],         "latency.spread",
+                                    texts[1],       "latency.period", texts[2],
+                                    "latency.rate", texts[3],         NULL};
+    if (!make_if_new(measurement, report) || !edit(measurement, settings, report))
+        return false;
+    printf("The round trip is %.3f ms (%.2f frames), with a spread of %.3f ms.\n", time_ms,
+           time_ms * measurement->rate_hz / 1000.0, spread_ms);
+    if (measurement->settings.headset.latency_ms > 0.0)
+        puts("headset.latency is set, and takes its place until you remove that.");
+    return true;
+}
+
+bool store_path(const struct measurement *measurement, enum acoustic_path path,
+                const struct response ears[EARS], struct report *report)
+{
+    const struct path file =
+        file_of(measurement, path_format("%s.wav", acoustic_path_names[path]).text);
+    if (!make_if_new(measurement, report) || !atomic_file_back_up(file.text, report))
+        return false;
+    struct sound_writer *writer =
+        sound_writer_open(file.text, (int)measurement->rate_hz, 0, report);
+    const bool written =
+        writer && sound_writer_write(writer, (float *[]){ears[LEFT].taps, ears[RIGHT].taps},
+                                     smaller(ears[LEFT].length, ears[RIGHT].length), report);
+    if (!sound_writer_close(writer, written, report))
+        return false;
+    printf("Wrote %s.\n", file.text);
+    return true;
+}
+
+bool store_leak_phase(const struct measurement *measurement, bool is_known, struct report *report)
+{
+    return make_if_new(measurement, report) &&
+           edit(measurement,
+                (const char *[]){"leak.phase", is_known ? "\"measured\"" : "\"unknown\"", NULL},
+                report);
+}

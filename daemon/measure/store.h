@@ -1,0 +1,17 @@
+/* Writes results into a profile. A new one extends the profile in use, so it is whole from its
+ * first measurement on. Each previous file stays with the ending .bak. */
+#pragma once
+
+#include "daemon/measure/measurement.h"
+
+/* The profile as it is now, or the one that it will extend. */
+bool store_read(const struct measurement *measurement, struct headset *headset,
+                struct report *report);
+
+bool store_round_trip(const struct measurement *measurement, double time_ms, double spread_ms,
+                      struct report *report);
+
+bool store_path(const struct measurement *measurement, enum acoustic_path path,
+                const struct response ears[EARS], struct report *report);
+
+bool store_leak_phase(const struct measurement *measurement, bool is_known, struct report *report);

@@ -1,0 +1,36 @@
+/* Draws curves of level against frequency with cairo, in panels side by side. */
+#pragma once
+
+#include "daemon/base/report.h"
+
+enum { CHART_POINTS = 900, CHART_MAX_PANELS = 6, CHART_MAX_TRACES = 4, CHART_TEXT_BYTES = 96 };
+
+#define CHART_FROM_HZ 20.0
+#define CHART_TO_HZ 20000.0
+
+struct trace {
+    const char *name;
+    unsigned colour; /* 0xRRGGBB */
+    double width;
+    bool is_dashed;
+    double levels_db[CHART_POINTS];
+};
+
+struct panel {
+    char title[CHART_TEXT_BYTES], subtitle[CHART_TEXT_BYTES];
+    struct trace traces[CHART_MAX_TRACES]; /* drawn in this order */
+    size_t trace_count;
+};
+
+/* The first panel gives the legend. */
+struct chart {
+    char caption[2 * CHART_TEXT_BYTES];
+    struct panel panels[CHART_MAX_PANELS];
+    size_t panel_count;
+};
+
+double chart_point_hz(double point);
+
+/* The ending picks SVG or PNG. */
+bool chart_check_path(const char *path, struct report *report);
+bool chart_save(const struct chart *chart, const char *path, struct report *report);

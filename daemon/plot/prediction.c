@@ -1,0 +1,117 @@
+#include "daemon/plot/prediction.h"
+
+#include <stdlib.h>
+
+#include "daemon/design/curves.h"
+#include "daemon/engine/engine.h"
+#include "dsp/core/units.h"
+
+/* Far under the limiter. */
+#define IMPULSE 1e-6F
+#define GRID_MS 1300.0
+
+enum { LEAK, PLAYED, EARDRUM, TARGET };
+
+static const struct trace STYLES[CHART_MAX_TRACES] = {
+    [LEAK] = {"leak", 0xE69F00, 1.5, false, {0}},
+    [PLAYED] = {"played", 0x8FC9EE, 1.0, false, {0}},
+    [EARDRUM] = {"eardrum", 0x0B3D91, 1.5, false, {0}},
+    [TARGET] = {"target", 0xD1352B, 1.0, true, {0}},
+};
+
+static void find_filters(struct tuning *tuning, size_t frames, struct response ears[EARS])
+{
+    struct response silence = response_new(frames);
+    struct response discarded = response_new(frames);
+    float *ports[PORT_COUNT];
+    for (size_t port = 0; port < PORT_COUNT; port++)
+        ports[port] = engine_ports[port].direction == INPUT ? silence.taps : discarded.taps;
+    for (size_t ear = 0; ear < EARS; ear++) {
+        ears[ear] = response_new(frames);
+        ears[ear].taps[0] = IMPULSE;
+        ports[PORT_MIC_L + ear] = ports[PORT_OUT_L + ear] = ears[ear].taps;
+    }
+    struct engine *engine = engine_new();
+    engine_start(engine, tuning);
+    engine_process(engine, ports, frames);
+    engine_free(engine);
+    response_scale(&ears[LEFT], 1.0 / IMPULSE);
+    response_scale(&ears[RIGHT], 1.0 / IMPULSE);
+    response_free(&silence);
+    response_free(&discarded);
+}
+
+/* Each point is the mean power of the bins that it covers. */
+static void fill_trace(struct trace *trace, const struct fft *fft, double rate_hz,
+                       const float complex *spectrum)
+{
+    const double bin_hz = fft_bin_hz(fft, 1, rate_hz);
+    for (size_t i = 0; i < CHART_POINTS; i++) {
+        const size_t first = (size_t)round(chart_point_hz((double)i - 0.5) / bin_hz);
+        const size_t last =
+            smaller((size_t)round(chart_point_hz((double)i + 0.5) / bin_hz), fft->bins - 1);
+        double power = 0.0;
+        for (size_t k = first; k <= last; k++)
+            power += power_of(spectrum[k]) / (double)(last + 1 - first);
+        trace->levels_db[i] = gain_to_db(sqrt(power));
+    }
+}
+
+static struct score predict_ear(const struct prediction *prediction, struct fft *fft, enum ear ear,
+                                const struct response *filter, const struct equaliser *wanted,
+                                struct panel *panel)
+{
+    const struct headset *headset = prediction->headset;
+    const struct response *open = headset_path(headset, 0, PATH_OPEN, ear);
+    float complex *spectra[CHART_MAX_TRACES] = {
+        [LEAK] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_LEAK, ear)),
+        [PLAYED] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_DRIVER, ear)),
+        [EARDRUM] = fft_spectrum_of(fft, filter),
+        [TARGET] =
+            fft_spectrum_of(fft, open->length ? open : &(struct response){&(float){1.0F}, 1})};
+    fft_delay(fft, spectra[PLAYED], prediction->round_trip_ms * headset->rate_hz / 1000.0);
+    float *goal = fft_new_levels(fft);
+    for (size_t k = 0; k < fft->bins; k++) {
+        spectra[PLAYED][k] *= spectra[EARDRUM][k];
+        spectra[EARDRUM][k] = spectra[LEAK][k] + spectra[PLAYED][k];
+        spectra[TARGET][k] *=
+            (float complex)equaliser_response(wanted, fft_bin_hz(fft, k, headset->rate_hz));
+        goal[k] = sqrtf(fmaxf(power_of(spectra[TARGET][k]), power_of(spectra[LEAK][k])));
+    }
+    const struct score score = score_eardrum(fft, headset->rate_hz, spectra[EARDRUM], goal);
+    for (size_t i = 0; i < CHART_MAX_TRACES; i++) {
+        if (ear == prediction->shown_ear) {
+            panel->traces[panel->trace_count] = STYLES[i];
+            fill_trace(&panel->traces[panel->trace_count++], fft, headset->rate_hz, spectra[i]);
+        }
+        free(spectra[i]);
+    }
+    free(goal);
+    return score;
+}
+
+bool predict(const struct prediction *prediction, struct designer *designer,
+             const struct settings *settings, struct stream stream, struct panel *panel,
+             struct score *score, struct report *report)
+{
+    struct tuning *tuning = designer_tune_fully(designer, settings, stream, report);
+    if (!tuning)
+        return false;
+    struct equaliser wanted = wanted_curve(settings, stream.rate_hz, &(double){0});
+    if (settings->hearthrough.mode == MODE_ALLPASS)
+        wanted.gain *= designer_notes(designer).long_filter.own_level;
+
+    struct fft *fft = fft_new(ms_to_frames(GRID_MS, stream.rate_hz));
+    struct response filters[EARS];
+    find_filters(tuning, fft->size / 2, filters);
+    *score = (struct score){.late_db = FLOOR_DB};
+    for (enum ear ear = LEFT; ear < EARS; ear++) {
+        /* The trim makes up for a driver that is weaker than its profile. */
+        response_scale(&filters[ear], db_to_gain(-settings->headset.trim_db));
+        *score =
+            score_worse(*score, predict_ear(prediction, fft, ear, &filters[ear], &wanted, panel));
+        response_free(&filters[ear]);
+    }
+    fft_free(fft);
+    return true;
+}

@@ -1,0 +1,18 @@
+/* What the eardrum gets with some settings: the engine's own impulse response, through a headset.
+ */
+#pragma once
+
+#include "daemon/design/designer.h"
+#include "daemon/plot/chart.h"
+#include "dsp/hearthrough/score.h"
+
+struct prediction {
+    const struct headset *headset;
+    double round_trip_ms;
+    enum ear shown_ear;
+};
+
+/* Fills the panel's traces for the shown ear, and scores the worse one. */
+bool predict(const struct prediction *prediction, struct designer *designer,
+             const struct settings *settings, struct stream stream, struct panel *panel,
+             struct score *score, struct report *report);

@@ -1,0 +1,22 @@
+/* Takes an impulse response out of a noisy measurement. Not on the audio thread. */
+#pragma once
+
+#include "dsp/spectrum/response.h"
+
+struct extract {
+    struct response response;
+    /* Of the octaves from 125 Hz to 8 kHz. */
+    double best_snr_db, worst_snr_db, worst_octave_hz;
+};
+
+/* `circle` is a power of two long, and holds at least 250 ms after `start_frames`, which becomes
+ * time zero. Each octave is cut off where it sinks into the noise, which leaves the treble a short
+ * window and so little noise. */
+struct extract extract_response(const struct response *circle, double start_frames, double rate_hz);
+
+/* Where in the circle the response begins: its excess delay, looked for up to `latest_frames`. */
+double extract_arrival_frames(const struct response *circle, size_t latest_frames, double rate_hz);
+
+/* The mean of several fits: their rms magnitude, so that differences of phase cancel nothing, with
+ * the phase of their sum. */
+struct response average_responses(const struct response *responses, size_t count);
