@@ -16,8 +16,9 @@ test-programs: all tools
 	$(MAKE) VARIANT=asan all unit-tests
 	$(MAKE) VARIANT=tsan all unit-tests
 
-bench: all $(BENCHMARKS)
+bench: all $(BENCHMARKS) $(OBJ)/tests/bench/fader
 	@for benchmark in $(BENCHMARKS); do $$benchmark || exit; echo; done
+	@$(PYTHON) -m pytest -s tests/bench/live_*.py
 
 unit-tests: $(UNIT_TESTS) $(OBJ)/tests/tools/convolve
 tools: $(TOOLS) $(ARM_TOOLS)

@@ -14,9 +14,9 @@ static const struct curve_point IMPORTANCE[] = {{20, -30}, {50, -15},    {90, 0}
 #define LOWEST_HZ 20.0
 #define GOAL_FLOOR_SHARE 1e-4F
 
-/* Narrow bands are kept narrow enough at the top to show the comb of a 10 ms round trip. */
+/* A comb finer than the narrow bands would go unseen, so each bin counts a little by itself. */
+#define BIN_WEIGHT 0.2F
 #define NARROW_OCTAVES (1.0 / 24)
-#define NARROW_MOST_HZ 50.0
 #define BROAD_OCTAVES (1.0 / 3)
 /* Added to the power before the logarithm. Without it each notch is a wall that the descent cannot
  * cross. */
@@ -39,6 +39,9 @@ static const struct curve_point IMPORTANCE[] = {{20, -30}, {50, -15},    {90, 0}
 #define NEEDLESS_GAIN_WEIGHT 0.3F
 #define OVER_CAP_WEIGHT 20.0F
 
+/* About 80 to the octave, for up to 18 octaves. */
+enum { MOST_BANDS = 1600 };
+
 struct band {
     size_t first, end;
     bool is_broad;
@@ -49,6 +52,7 @@ struct band {
 struct cost {
     const struct plant *plant;
     float *goal, *weights, *pink;
+    float *goal_powers; /* by fit, then by bin */
     float *gain_price, *cap_price, *inverse_cap_power;
     struct band *bands;
     size_t band_count;
@@ -57,7 +61,7 @@ struct cost {
 
     /* Scratch. A `slope` is the cost's derivative by the real part plus j that by the imaginary. */
     float complex *filter, *eardrum, *filter_slope;
-    float *samples;
+    float *samples, *terms;
     double *running;
 };
 
@@ -73,9 +77,8 @@ static void add_bands(struct cost *cost, bool is_broad)
 {
     const size_t bins = cost->plant->fft->bins;
     const double width_share = exp2(is_broad ? BROAD_OCTAVES : NARROW_OCTAVES) - 1.0;
-    const double most_bins = is_broad ? INFINITY : NARROW_MOST_HZ / cost->plant->bin_hz;
     for (size_t first = 1; first < bins;) {
-        const size_t width = (size_t)fmin((double)first * width_share + 2.0, most_bins);
+        const size_t width = (size_t)((double)first * width_share + 2.0);
         const size_t stride = larger(width / (is_broad ? 4 : 2), 1);
         const size_t end = smaller(first + width, bins);
         cost->bands[cost->band_count++] = (struct band){
@@ -93,6 +96,7 @@ static void find_band_goals(const struct cost *cost)
             const float least =
                 cost->goal[k] > plant->leak_level[k] ? cost->goal[k] : plant->target[k];
             cost->eardrum[k] = fmaxf(leak, least);
+            cost->goal_powers[fit * plant->fft->bins + k] = power_of(cost->eardrum[k]) + 1e-15F;
         }
         sum_power(cost, cost->eardrum);
         for (struct band *band = cost->bands; band < cost->bands + cost->band_count; band++)
@@ -154,14 +158,16 @@ struct cost *cost_new(const struct plant *plant)
     *cost = (struct cost){.plant = plant,
                           .goal = fft_new_levels(fft),
                           .pink = fft_new_levels(fft),
+                          .goal_powers = allocate(plant->fit_count * fft->bins, sizeof(float)),
                           .gain_price = fft_new_levels(fft),
                           .cap_price = fft_new_levels(fft),
                           .inverse_cap_power = fft_new_levels(fft),
-                          .bands = allocate(fft->bins / 2 + 256, sizeof(struct band)),
+                          .bands = allocate(MOST_BANDS, sizeof(struct band)),
                           .filter = fft_new_spectrum(fft),
                           .eardrum = fft_new_spectrum(fft),
                           .filter_slope = fft_new_spectrum(fft),
                           .samples = allocate(fft->size, sizeof(float)),
+                          .terms = fft_new_levels(fft),
                           .running = allocate(2 * (fft->bins + 1), sizeof(double))};
     find_goal_and_weights(cost);
     add_bands(cost, false);
@@ -175,9 +181,10 @@ void cost_free(struct cost *cost)
 {
     if (!cost)
         return;
-    void *arrays[] = {cost->goal,      cost->weights,           cost->pink,    cost->gain_price,
-                      cost->cap_price, cost->inverse_cap_power, cost->bands,   cost->filter,
-                      cost->eardrum,   cost->filter_slope,      cost->samples, cost->running};
+    void *arrays[] = {cost->goal,       cost->goal_powers, cost->weights,           cost->pink,
+                      cost->gain_price, cost->cap_price,   cost->inverse_cap_power, cost->bands,
+                      cost->filter,     cost->eardrum,     cost->filter_slope,      cost->samples,
+                      cost->terms,      cost->running};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
     free(cost);
@@ -193,13 +200,21 @@ const float *cost_weights(const struct cost *cost)
     return cost->weights;
 }
 
+static double sum_of_terms(const struct cost *cost)
+{
+    double sum = 0.0;
+    for (size_t k = 0; k < cost->plant->fft->bins; k++)
+        sum += cost->terms[k];
+    return sum;
+}
+
 /* Starts the filter's slope; the other terms add to it. */
 static double cost_of_gain(const struct cost *cost)
 {
     const size_t bins = cost->plant->fft->bins;
     const float complex *restrict filter = cost->filter;
     float complex *restrict slope = cost->filter_slope;
-    float *restrict terms = cost->samples;
+    float *restrict terms = cost->terms;
     for (size_t k = 0; k < bins; k++) {
         const float power = power_of(filter[k]);
         const float excess = power * cost->inverse_cap_power[k] - 1.0F;
@@ -209,10 +224,27 @@ static double cost_of_gain(const struct cost *cost)
         slope[k] =
             2.0F * (cost->gain_price[k] + 2.0F * push * cost->inverse_cap_power[k]) * filter[k];
     }
-    double sum = 0.0;
-    for (size_t k = 0; k < bins; k++)
-        sum += terms[k];
-    return sum;
+    return sum_of_terms(cost);
+}
+
+/* Adds to the slopes by each bin's power. 2 (p - g) / (p + g) is ln(p / g) near the goal, and
+ * cheap. */
+static double cost_of_bins(const struct cost *cost, size_t fit, float *restrict power_slopes)
+{
+    const size_t bins = cost->plant->fft->bins;
+    const float *restrict goal = cost->goal_powers + fit * bins;
+    const float complex *restrict eardrum = cost->eardrum;
+    const float scale =
+        BIN_WEIGHT * (float)(square(2.0 * DB_PER_NEPER_OF_POWER) / (double)cost->plant->fit_count);
+    float *restrict terms = cost->terms;
+    for (size_t k = 0; k < bins; k++) {
+        const float inverse_sum = 1.0F / (power_of(eardrum[k]) + goal[k]);
+        const float error = (power_of(eardrum[k]) - goal[k]) * inverse_sum;
+        const float push = scale * cost->weights[k] * error;
+        terms[k] = push * error;
+        power_slopes[k] += 2.0F * push * (1.0F - error) * inverse_sum;
+    }
+    return sum_of_terms(cost);
 }
 
 static double cost_of_levels(const struct cost *cost, size_t fit)
@@ -248,6 +280,7 @@ static double cost_of_levels(const struct cost *cost, size_t fit)
     double power_slope = 0.0;
     for (size_t k = 0; k < bins; k++)
         power_slopes[k] = (float)(power_slope += steps[k]);
+    sum += cost_of_bins(cost, fit, power_slopes);
     for (size_t k = 0; k < bins; k++)
         cost->filter_slope[k] += 2.0F * power_slopes[k] * eardrum[k] * conjf(played[k]);
     return sum;

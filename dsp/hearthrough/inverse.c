@@ -5,11 +5,11 @@
 
 #include "dsp/spectrum/smooth.h"
 
-/* Where the driver needs the whole cap, the inverse falls 0.4 dB short. */
-#define RESTRAINT 0.3F
+/* Where the driver needs the whole cap, the inverse falls 0.2 dB short. */
+#define RESTRAINT 0.15F
 #define LEAST_CAP 1e-4F
 /* Leaves narrow notches alone. */
-#define SMOOTHING_OCTAVES (1.0 / 6)
+#define SMOOTHING_OCTAVES (1.0 / 12)
 
 struct inverse inverse_new(const struct plant *plant, const struct cost *cost)
 {

@@ -18,12 +18,12 @@ enum { OVERLAP = 4 };
 #define RATIO_FROM_HZ 50.0
 #define RATIO_OCTAVES (1.0 / 6)
 
-/* The segment ends at `end`, and may reach past either end of the signal. */
-static void transform_segment(struct fft *fft, const struct response *signal, size_t end,
+/* Pads with zeros if the signal ends early. */
+static void transform_segment(struct fft *fft, const struct response *signal, size_t start,
                               float *samples, float complex *spectrum)
 {
     for (size_t n = 0; n < fft->size; n++) {
-        const size_t at = end + n - fft->size;
+        const size_t at = start + n;
         const float window = sinf((float)M_PI * (float)n / (float)fft->size);
         samples[n] = at < signal->length ? window * window * signal->taps[at] : 0.0F;
     }
@@ -39,12 +39,13 @@ struct welch welch_new(const struct response *input, const struct response *outp
     struct response samples = response_new(fft->size);
     float complex *in = fft_new_spectrum(fft);
     float complex *out = fft_new_spectrum(fft);
-    /* The squared windows add up to 3/8 of the overlap, and half of the bins are left out. */
-    const float scale = 2.0F / (0.375F * OVERLAP * (float)fft->size * (float)input->length);
-    for (size_t end = fft->size / OVERLAP; end < input->length + fft->size;
-         end += fft->size / OVERLAP) {
-        transform_segment(fft, input, end, samples.taps, in);
-        transform_segment(fft, output, end, samples.taps, out);
+    const size_t hop = fft->size / OVERLAP;
+    const size_t segments = (larger(input->length, fft->size) - fft->size) / hop + 1;
+    /* The squared window has a mean of 3/8, and half of the bins are left out. */
+    const float scale = (float)(2.0 / (0.375 * square((double)fft->size) * (double)segments));
+    for (size_t segment = 0; segment < segments; segment++) {
+        transform_segment(fft, input, segment * hop, samples.taps, in);
+        transform_segment(fft, output, segment * hop, samples.taps, out);
         for (size_t k = 0; k < fft->bins; k++) {
             welch.input_power[k] += scale * power_of(in[k]);
             welch.output_power[k] += scale * power_of(out[k]);

@@ -7,7 +7,7 @@ import pytest
 
 from support.audio import noise
 from support.live import recording
-from support.program import PLAIN, PRESETS, TOOLS, TSAN, parameters
+from support.program import PLAIN, PRESETS, TOOLS, TSAN, parameters, wait_until
 
 TRAP = {"LD_PRELOAD": str(TOOLS / "trap.so")}
 
@@ -29,6 +29,8 @@ def exercise(jack, daemon):
     controller, random = daemon.wait_until_running().controller(), np.random.default_rng(2)
     sound = noise(0.5, rms=0.3)
     sound[100:200], sound[300] = np.nan, 1e6
+    daemon.ctl("set", "headset.profile", "liveeq")
+    daemon.ctl("set", "headset.latency", 4)
     with recording(sound) as probe:
         for row in parameters():
             for _ in range(3 if row["access"] == "anyone" else 0):
@@ -37,6 +39,10 @@ def exercise(jack, daemon):
         for name in PRESETS:
             daemon.ctl("preset", name)
             daemon.status()
+        for mode in ("allpass", "matched"):
+            daemon.ctl("set", "hearthrough.mode", mode)
+            wait_until(lambda: daemon.status().get("design", {}).get("method") == mode)
+        wait_until(lambda: daemon.status()["design"]["refined"])
     assert probe.sound.any()
     jack.tool("jack_bufsize", 256)
     daemon.wait_until_running(period_frames=256)

@@ -75,7 +75,7 @@ def test_the_demo_leaves_three_files_and_nothing_else(tmp_path):
     open_ears, earplugs, processed = recordings()
     before, after = slice(RATE, 2 * RATE), slice(-2 * RATE, None)
     assert level_dba(earplugs) < level_dba(open_ears) - 10
-    assert level_dba(processed[before]) > level_dba(earplugs[before]) + 6
+    assert level_dba(processed[before]) == pytest.approx(level_dba(open_ears[before]), abs=0.5)
     assert level_dba(processed[after]) < level_dba(processed[before]) - 3
-    assert np.abs(open_ears).max() < 1
+    assert np.abs(open_ears).max() < 1 and (tmp_path / "heard/eardrum.svg").exists()
     assert not [path for folder in tmp_path.glob("[HX]*") for path in folder.iterdir()]
