@@ -9,7 +9,7 @@
 #include "dsp/hearthrough/matched.h"
 
 /* The first filter gets a number of steps that shrinks with their price, in bins times fits. */
-enum { QUICK_BINS = 70000 };
+enum { QUICK_BINS = 40000 };
 
 struct design {
     struct fft *fft;
@@ -99,15 +99,7 @@ double design_own_level(const struct design *design)
 double design_excess(const struct design *design, const struct equaliser *after)
 {
     double excess = 1.0;
-    for (size_t ear = 0; ear < design->ear_count; ear++) {
-        const struct plant *plant = design->plants[ear];
-        float complex *filter = fft_spectrum_of(design->fft, &design->filters[ear]);
-        for (size_t k = 0; k < design->fft->bins; k++) {
-            const double complex both =
-                filter[k] * equaliser_response(after, (double)k * plant->bin_hz);
-            excess = fmax(excess, sqrtf(power_of((float complex)both)) / plant->hard_cap[k]);
-        }
-        free(filter);
-    }
+    for (size_t ear = 0; ear < design->ear_count; ear++)
+        excess = fmax(excess, plant_excess(design->plants[ear], &design->filters[ear], after));
     return excess;
 }

@@ -179,17 +179,23 @@ void plant_free(struct plant *plant)
     free(plant);
 }
 
-void plant_enforce_cap(const struct plant *plant, struct response *filter)
+double plant_excess(const struct plant *plant, const struct response *filter, const struct equaliser *after)
 {
     struct fft *fine = fft_new(CHECK_OFFSETS * plant->fft->size);
     float complex *spectrum = fft_spectrum_of(fine, filter);
     float excess_power = 0.0F;
     for (size_t k = 0; k < fine->bins; k++) {
         const float cap = plant->hard_cap[(k + CHECK_OFFSETS / 2) / CHECK_OFFSETS];
-        const float over = power_of(spectrum[k]) / (cap * cap);
+        const double complex curve = equaliser_response(after, (double)k * plant->bin_hz / CHECK_OFFSETS);
+        const float over = power_of(spectrum[k] * (float complex)curve) / (cap * cap);
         excess_power = over > excess_power ? over : excess_power;
     }
-    response_scale(filter, 1.0 / fmaxf(CHECK_MARGIN * sqrtf(excess_power), 1.0F));
     free(spectrum);
     fft_free(fine);
+    return fmaxf(CHECK_MARGIN * sqrtf(excess_power), 1.0F);
+}
+
+void plant_enforce_cap(const struct plant *plant, struct response *filter)
+{
+    response_scale(filter, 1.0 / plant_excess(plant, filter, &(struct equaliser){.gain = 1.0}));
 }

@@ -50,5 +50,8 @@ void plant_free(struct plant *plant);
 /* Sets `target` and `cap` for this level against the open ear, in place of the wanted curve. */
 void plant_aim_flat(struct plant *plant, double level);
 
-/* Turns the filter down if it passes the hard cap at any frequency. */
+/* The factor by which the filter, followed by that equaliser, passes the hard cap, or 1. */
+double plant_excess(const struct plant *plant, const struct response *filter, const struct equaliser *after);
+
+/* Turns the filter down by its own excess. */
 void plant_enforce_cap(const struct plant *plant, struct response *filter);

@@ -8,7 +8,7 @@ from support.program import PLAIN, ROOT
 def test_from_a_fader_to_the_sound(jack, start_daemon):
     daemon = start_daemon({"headset.profile": over_ear(), "headset.latency": 5}, build=PLAIN)
     daemon.wait_until_running()
-    print("From an OSC packet to the first changed sample, with a 32-frame period back to the probe",
+    print("From an OSC packet to the first changed sample, with a period of the probe",
           flush=True)
     for mode in ("parametric", "matched"):
         daemon.ctl("set", "hearthrough.mode", mode)

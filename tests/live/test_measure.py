@@ -73,7 +73,7 @@ def test_a_measured_profile_is_true_and_gives_no_comb_live(headset, start_daemon
     assert_measured("leak", real)
 
     daemon = start_daemon({"headset.profile": "mine", "hearthrough.mode": "matched"}, build=PLAIN)
-    assert live_ripple(daemon, lambda *flags: headset(real, 4.87, *flags, noise_dbfs=-200), real) < 1
+    assert live_ripple(daemon, lambda *more: headset(real, 4.87, *more, noise_dbfs=-200), real) < 1
     assert daemon.status()["design"]["method"] == "matched"
 
 
@@ -83,7 +83,7 @@ def test_the_driver_brings_its_own_round_trip_and_the_leak_may_be_heard_in_noise
     measure("driver", *INNER, "--repeat", 1, "--seconds", 1)
     headset(real, 3.31, save("noise.wav", noise(8, rms=0.07)), "--no-link")
     measure("leak", *INNER, "--repeat", 1, "--seconds", 3)
-    assert stored("time") == pytest.approx(3.31 + 4 / 48, abs=0.25 / 48)  # its driver waits 4 frames
+    assert stored("time") == pytest.approx(3.31 + 4 / 48, abs=0.25 / 48)  # the driver waits 4
     ear = spectrum(design("mine", 0, {}, "--ear", real, "--ear-latency", 3.31))
     assert scores(ear, 1, path_of(real, "leak"))[1] < 1
 
@@ -91,7 +91,7 @@ def test_the_driver_brings_its_own_round_trip_and_the_leak_may_be_heard_in_noise
 def test_worn_finds_a_changed_latency_through_the_feedback_or_says_the_room_is_too_loud(headset):
     real = data("headsets/qc20")
     write(config_path(MINE + "/headset.cfg"), f'extends = "{real}";\nlatency.time = 3; # was\n')
-    # In this ear the chirp is at -37.5 dBFS. The room is 15 dB under that, as 55 dB SPL is under 70.
+    # In this ear the chirp is at -37.5 dBFS. The room is 15 dB under it: 55 against 70 dB SPL.
     pink = signal.lfilter([0.0499, -0.096, 0.0506, -0.0044], [1, -2.495, 2.0173, -0.5222],
                           noise(10), axis=0)
     room = save("room.wav", pink * 10 ** ((-52.5 - level_db(pink)) / 20))
