@@ -7,7 +7,7 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo
+PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer

@@ -14,10 +14,11 @@ enum { KEY_BYTES = 128, KEY_COLUMN = 24, JSON_DIGITS = 7 };
 
 static const struct {
     const char *verb, *operands;
-    size_t count;
+    size_t least, most;
 } VERBS[] = {
-    {"get", "KEY", 1},   {"set", "KEY VALUE", 2},  {"preset", "NAME", 1},
-    {"save", "NAME", 1}, {"status", "nothing", 0},
+    {"get", "KEY", 1, 1},        {"set", "KEY VALUE", 2, 2},      {"preset", "NAME", 1, 1},
+    {"save", "NAME", 1, 1},      {"play", "FILE [SOURCE]", 1, 2}, {"stop", "nothing", 0, 0},
+    {"status", "nothing", 0, 0},
 };
 
 // NOLINTNEXTLINE(misc-no-recursion): the status is a few levels deep
@@ -64,7 +65,7 @@ static int check_request(const struct usage *usage, const struct words *words)
     struct nearest nearest = {.word = words->items[0]};
     for (size_t i = 0; i < COUNT_OF(VERBS); i++) {
         if (strcmp(words->items[0], VERBS[i].verb) == 0)
-            return words->count == VERBS[i].count + 1
+            return words->count > VERBS[i].least && words->count <= VERBS[i].most + 1
                        ? USAGE_GO_ON
                        : usage_error(usage, "%s takes %s", VERBS[i].verb, VERBS[i].operands);
         nearest_consider(&nearest, VERBS[i].verb);
@@ -97,6 +98,8 @@ int command_ctl(char *const arguments[])
                                 "  set KEY VALUE  change a parameter\n"
                                 "  preset NAME    load a preset, or a preset file\n"
                                 "  save NAME      save the settings in force as a preset\n"
+                                "  play FILE [N]  play a sound through source N, or 1\n"
+                                "  stop           fade out all such sounds\n"
                                 "  status         show the state and any problems",
                                 1,
                                 3,
@@ -113,9 +116,15 @@ int command_ctl(char *const arguments[])
 
     if (strcmp(words.items[0], "preset") == 0)
         words = (struct words){{"set", "preset", words.items[1]}, 3};
-    const struct path value =
-        words.count == 3 ? with_full_path(words.items[1], words.items[2]) : (struct path){""};
-    words.items[2] = value.text;
+    // cppcheck-suppress variableScope ; the words point into it
+    struct path path;
+    if (strcmp(words.items[0], "set") == 0) {
+        path = with_full_path(words.items[1], words.items[2]);
+        words.items[2] = path.text;
+    } else if (strcmp(words.items[0], "play") == 0) {
+        path = path_beside(".", words.items[1]);
+        words = (struct words){{"play", path.text, words.count == 3 ? words.items[2] : "1"}, 3};
+    }
     json_t *result = ctl_request(name, words.items, words.count, &report);
     if (result)
         print_result(result, as_json);

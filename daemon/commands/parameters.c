@@ -1,13 +1,14 @@
 /* hearthru parameters: the table, as the reference page or as JSON. */
 #include <jansson.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
 #include "daemon/settings/value.h"
 
 static const char *const TYPE_WORDS[] = {"number", "integer", "switch", "choice", "text"};
-static const char *const ACCESS_WORDS[] = {"anyone", "latched", "guard", "local"};
+static const char *const ACCESS_WORDS[] = {"anyone", "latched", "guard", "local", "live"};
 
 static const char INTRODUCTION[] =
     "# Parameters\n\n"
@@ -18,7 +19,9 @@ static const char INTRODUCTION[] =
     "| anyone | Files, presets, commands and OSC |\n"
     "| latched | The same, but a preset never switches it off and none saves it |\n"
     "| guard | The same, but presets and OSC can go no higher than `hearthru.cfg` |\n"
-    "| local | Only `hearthru.cfg`, `--set` and `hearthru ctl` |\n\n"
+    "| local | Only `hearthru.cfg`, `--set` and `hearthru ctl` |\n"
+    "| live | Commands and OSC; presets leave it alone |\n\n"
+    "`source2` to `source4` have the same parameters as `source1`. Azimuth and yaw wrap round.\n\n"
     "| Name | Range | Default | Access | Meaning |\n|---|---|---|---|---|\n";
 
 static void print_page(void)
@@ -26,6 +29,9 @@ static void print_page(void)
     fputs(INTRODUCTION, stdout);
     for (size_t i = 0; i < parameter_count; i++) {
         const struct parameter *parameter = &parameters[i];
+        if (strncmp(parameter->name, "source", strlen("source")) == 0 &&
+            !strstr(parameter->name, "source1."))
+            continue;
         printf("| `%s` | %s | %s | %s | %s |\n", parameter->name,
                parameter->type == TYPE_TEXT ? "text" : value_format_range(parameter).text,
                value_format(parameter, value_initial(parameter)).text,

@@ -1,5 +1,6 @@
 /* hearthru render: the engine on files, alone or inside the simulated headset. */
 #include <stdio.h>
+#include <string.h>
 
 #include "daemon/base/log.h"
 #include "daemon/commands/commands.h"
@@ -21,13 +22,14 @@ struct render {
     struct startup startup;
     struct schedule schedule;
     struct words wanted_keys;
+    const char *source_files[SOURCES];
     double block_frames;
     const char *ear_profile;
     double ear_latency_ms; /* NAN unless given */
 
     struct layers layers;
     struct stream stream;
-    struct sound_reader *reader;
+    struct sound_reader *reader, *sources[SOURCES];
     struct sound_writer *writer;
     struct designer *designer;
     struct engine *engine;
@@ -61,6 +63,36 @@ static bool open_ear(struct render *render, struct report *report)
     return true;
 }
 
+static bool open_sources(struct render *render, const char *out, struct report *report)
+{
+    for (size_t i = 0; i < SOURCES; i++) {
+        const char *file = render->source_files[i];
+        if (file && path_is_same_file(file, out))
+            return report_add(report, "%s: this is the input too; write to another file", out);
+        if (file &&
+            !(render->sources[i] = sound_reader_open_whole(file, render->stream.rate_hz, report)))
+            return false;
+    }
+    return true;
+}
+
+/* Silence follows the end of each. */
+static bool read_sources(const struct render *render, float *const ports[], size_t frames,
+                         struct report *report)
+{
+    for (size_t i = 0; i < SOURCES; i++) {
+        if (!render->sources[i])
+            continue;
+        float *const *ears = &ports[PORT_FIRST_SOURCE + i * EARS];
+        const size_t got = sound_reader_read(render->sources[i], ears, frames);
+        for (size_t ear = 0; ear < EARS; ear++)
+            memset(ears[ear] + got, 0, (frames - got) * sizeof(float));
+        if (!sound_reader_check(render->sources[i], report))
+            return false;
+    }
+    return true;
+}
+
 static bool open_all(struct render *render, const char *in, const char *out, struct report *report)
 {
     if (path_is_same_file(in, out))
@@ -72,7 +104,7 @@ static bool open_all(struct render *render, const char *in, const char *out, str
     if (format.channels > EARS)
         log_info("%s has %d channels; the first two are the microphones", in, format.channels);
     render->stream = (struct stream){.rate_hz = format.rate_hz, .open = true};
-    if ((render->ear_profile && !open_ear(render, report)) ||
+    if (!open_sources(render, out, report) || (render->ear_profile && !open_ear(render, report)) ||
         !schedule_apply(&render->schedule, 0, format.rate_hz, &render->layers, report))
         return false;
     render->designer = designer_new();
@@ -135,6 +167,8 @@ static bool process_all(struct render *render, struct progress *progress, struct
                               (size_t)(until_change < block ? until_change : block));
         if (!frames)
             return sound_reader_check(render->reader, report);
+        if (!read_sources(render, ports, frames, report))
+            return false;
         if (render->simulator)
             process_in_headset(render, ports, frames);
         else
@@ -173,6 +207,8 @@ static bool render_file(struct render *render, const char *in, const char *out,
         log_info("the sound ends before --at %g",
                  render->schedule.changes[render->schedule.next].time_s);
     sound_reader_close(render->reader);
+    for (size_t i = 0; i < SOURCES; i++)
+        sound_reader_close(render->sources[i]);
     engine_free(render->engine);
     designer_free(render->designer);
     simulator_free(render->simulator);
@@ -182,10 +218,13 @@ static bool render_file(struct render *render, const char *in, const char *out,
 static int parse_and_render(struct render *render, char *const arguments[])
 {
     struct words changes = {0};
+    struct words sources = {0};
     const struct flag flags[] = {
         STARTUP_FLAGS(render->startup),
         {"at", "SECONDS:KEY=VALUE", "change a parameter, or preset, on the way; may be repeated",
          .repeated = &changes},
+        {"source", "N=FILE", "play a file into source N from the start; may be repeated",
+         .repeated = &sources},
         {"get", "KEY", "print a value at the end; may be repeated",
          .repeated = &render->wanted_keys},
         {"block", "FRAMES", "frames to a period (256)", .number = &render->block_frames, 1,
@@ -210,6 +249,15 @@ static int parse_and_render(struct render *render, char *const arguments[])
     struct report report = {0};
     if (!schedule_parse(&render->schedule, &changes, &report))
         return usage_error(&usage, "%s", report.text);
+    for (size_t i = 0; i < sources.count; i++) {
+        const char *word = sources.items[i];
+        if (word[0] < '1' || word[0] >= '1' + SOURCES || word[1] != '=' ||
+            render->source_files[word[0] - '1'])
+            return usage_error(&usage,
+                               "--source is \"%s\"; write N=FILE, once for each N from 1 to %d",
+                               word, SOURCES);
+        render->source_files[word[0] - '1'] = word + 2;
+    }
     if (render->block_frames != round(render->block_frames))
         return usage_error(&usage, "--block takes a whole number");
     if (!render->ear_profile && !isnan(render->ear_latency_ms))

@@ -47,7 +47,7 @@ static void set_open(struct connection *connection, bool open)
 static bool fade_out(struct connection *connection)
 {
     set_open(connection, false);
-    if (engine_is_closed(sound_engine(connection->sound)) ||
+    if (engine_gate(sound_engine(connection->sound)) == GATE_CLOSED ||
         clock_now_s() - connection->closed_since_s > FADE_PATIENCE_S)
         return true;
     loop_set_timer(connection->timer, FADE_POLL_MS);
@@ -60,7 +60,7 @@ static void leave_server(struct connection *connection)
         connection->type->close(connection->backend);
     connection->backend = NULL;
     connection->stream = (struct stream){0};
-    sound_set_stream(connection->sound, connection->stream);
+    sound_restart(connection->sound, 0.0);
     connection->links = (struct link_settings){0};
 }
 
@@ -83,7 +83,7 @@ static bool join_server(struct connection *connection, struct report *report)
 
 static bool links_were_edited(const struct connection *connection)
 {
-    for (size_t port = 0; port < PORT_COUNT; port++)
+    for (size_t port = 0; port < HEADSET_PORTS; port++)
         if (strcmp(connection->links.peers[port], connection->hub->settings.links.peers[port]) != 0)
             return true;
     return false;
@@ -91,7 +91,7 @@ static bool links_were_edited(const struct connection *connection)
 
 static bool links_stand(const struct connection *connection)
 {
-    for (size_t port = 0; port < PORT_COUNT; port++) {
+    for (size_t port = 0; port < HEADSET_PORTS; port++) {
         const char *peer = connection->links.peers[port];
         if (peer[0] && !connection->type->is_linked(connection->backend, port, peer))
             return false;
@@ -102,7 +102,7 @@ static bool links_stand(const struct connection *connection)
 static bool make_links(struct connection *connection, struct report *report)
 {
     const struct link_settings *wanted = &connection->hub->settings.links;
-    for (size_t port = 0; port < PORT_COUNT; port++) {
+    for (size_t port = 0; port < HEADSET_PORTS; port++) {
         const char *old = connection->links.peers[port];
         const char *peer = wanted->peers[port];
         if (old[0] && strcmp(old, peer) != 0)
@@ -196,9 +196,10 @@ static void on_change(void *context, const struct layers *layers_before,
 static void describe(void *context, json_t *status)
 {
     struct connection *connection = context;
-    const char *stage = !connection->backend      ? "waiting for a server"
-                        : connection->stream.open ? "running"
-                                                  : "waiting for links";
+    const char *stage = !connection->backend       ? "waiting for a server"
+                        : !connection->stream.open ? "waiting for links"
+                        : engine_gate(sound_engine(connection->sound)) == GATE_OPEN ? "running"
+                                                                                    : "fading in";
     json_t *audio = json_pack("{s:s, s:s}", "backend", connection->type->name, "state", stage);
     if (connection->backend) {
         const struct backend_state state = connection->type->state(connection->backend);

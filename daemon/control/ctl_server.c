@@ -46,6 +46,26 @@ static json_t *save(struct hub *hub, const char *const arguments[], struct repor
     return commit_if(preset_save(&draft, arguments[0], report), hub, &draft);
 }
 
+static json_t *play(struct hub *hub, const char *const arguments[], struct report *report)
+{
+    double source = 0.0;
+    if (!text_to_number(arguments[1], &source)) {
+        report_add(report, "the source is \"%s\"; the choices are 1 to %d", arguments[1], SOURCES);
+    } else if (cue_player_prepare(hub->cues, arguments[0], source, ORIGIN_LOCAL, report)) {
+        cue_player_launch(hub->cues);
+        return json_null();
+    }
+    cue_player_abandon(hub->cues);
+    return NULL;
+}
+
+static json_t *stop(struct hub *hub, const char *const arguments[], struct report *report)
+{
+    (void)arguments, (void)report;
+    cue_player_stop(hub->cues);
+    return json_null();
+}
+
 static json_t *status(struct hub *hub, const char *const arguments[], struct report *report)
 {
     (void)arguments, (void)report;
@@ -56,7 +76,8 @@ static const struct {
     const char *verb;
     size_t argument_count;
     json_t *(*answer)(struct hub *hub, const char *const arguments[], struct report *report);
-} VERBS[] = {{"get", 1, get}, {"set", 2, set}, {"save", 1, save}, {"status", 0, status}};
+} VERBS[] = {{"get", 1, get},   {"set", 2, set},   {"save", 1, save},
+             {"play", 2, play}, {"stop", 0, stop}, {"status", 0, status}};
 
 static json_t *answer(struct hub *hub, const char *packet, size_t size, struct report *report)
 {

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "daemon/control/loop.h"
+#include "daemon/control/cue_player.h"
 #include "daemon/settings/layers.h"
 
 enum { HUB_MAX_MEMBERS = 16 };
@@ -22,6 +22,7 @@ struct hub {
     sd_event *loop;
     struct layers layers;
     struct settings settings;
+    struct cue_player *cues;
     struct hub_member members[HUB_MAX_MEMBERS];
     size_t member_count;
 };

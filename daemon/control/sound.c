@@ -22,14 +22,17 @@ struct sound {
 static void request_design(struct sound *sound)
 {
     if (sound->stream.rate_hz > 0.0)
-        worker_request(sound->worker, &sound->hub->settings, sound->stream);
+        cue_player_follow(sound->hub->cues,
+                          worker_request(sound->worker, &sound->hub->settings, sound->stream));
 }
 
 void sound_restart(struct sound *sound, double rate_hz)
 {
     sound->stream = (struct stream){.rate_hz = rate_hz};
     worker_cancel(sound->worker);
-    engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
+    cue_player_reset(sound->hub->cues, rate_hz);
+    if (rate_hz > 0.0)
+        engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
 }
 
 void sound_set_stream(struct sound *sound, struct stream stream)
@@ -98,6 +101,8 @@ static void describe(void *context, json_t *status)
                                              status_text(sound->hub->settings.headset.profile),
                                              "boost_cut_db", notes.boost_cut_db, "limiting_db",
                                              engine_take_limiting_db(sound->engine)));
+    json_object_set_new(status, "cues",
+                        json_integer((json_int_t)cue_player_count(sound->hub->cues)));
     if (notes.long_filter.method)
         json_object_set_new(status, "design", describe_long_filter(&notes.long_filter));
     status_add_problems(status, &sound->problems);
@@ -109,6 +114,7 @@ struct sound *sound_new(struct hub *hub, struct report *report)
     const int news_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
     sound->hub = hub;
     sound->engine = engine_new();
+    hub->cues = cue_player_new(hub->loop, engine_cues(sound->engine));
     sound->news = loop_add_reader(hub->loop, news_fd, on_news, sound);
     sound->watcher = watcher_new(hub->loop, on_files_changed, sound);
     sound->worker = worker_new(sound->engine, news_fd, report);
@@ -125,6 +131,7 @@ void sound_free(struct sound *sound)
     if (!sound)
         return;
     worker_free(sound->worker);
+    cue_player_free(sound->hub->cues);
     engine_free(sound->engine);
     watcher_free(sound->watcher);
     loop_remove(&sound->news);

@@ -12,10 +12,10 @@ void sound_free(struct sound *sound);
 
 struct engine *sound_engine(const struct sound *sound);
 
-/* Only while no server runs the engine. It starts in silence, as for a stream that is not open. */
+/* Only while no server runs the engine. It starts in silence, as for a stream that is not open.
+ * The rate is 0 while there is no server. */
 void sound_restart(struct sound *sound, double rate_hz);
 
-/* All zeros while there is no server. */
 void sound_set_stream(struct sound *sound, struct stream stream);
 
 /* Takes up changes to the files that the settings name. */

@@ -3,27 +3,29 @@
 #include <stdlib.h>
 
 #include "daemon/design/curves.h"
-#include "daemon/design/source_files.h"
+#include "daemon/design/loaded_files.h"
+#include "daemon/design/sources.h"
 #include "daemon/files/profile.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
 struct designer {
     bool files_are_doubted;
-    struct source_files profile_files;
+    struct loaded_files profile_files;
     struct headset headset;
     struct long_filter long_filter;
+    struct source_designs sources;
     double boost_cut_db;
 };
 
 static void load_headset(struct designer *designer, const char *name, double rate_hz)
 {
-    struct source_files *files = &designer->profile_files;
-    if (!source_files_are_stale(files, name, rate_hz, designer->files_are_doubted))
+    struct loaded_files *files = &designer->profile_files;
+    if (!loaded_files_are_stale(files, name, rate_hz, designer->files_are_doubted))
         return;
     struct headset headset;
     const bool good = profile_read(name, rate_hz, &headset, &files->paths, &files->problem);
-    source_files_stamp(files);
+    loaded_files_stamp(files);
     if (!good && designer->headset.rate_hz == rate_hz)
         return;
     if (!good) /* with no last good one, a model is all that is left */
@@ -58,10 +60,12 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
     struct tuning *tuning = tuning_new(settings, stream);
     if (stream.open) {
         load_headset(designer, settings->headset.profile, stream.rate_hz);
-        designer->files_are_doubted = false;
         tune_hearthrough(designer, settings, tuning);
+        sources_tune(&designer->sources, settings, designer->files_are_doubted, tuning);
+        designer->files_are_doubted = false;
     }
     report_add_lines(problems, designer->profile_files.problem.text);
+    report_add_lines(problems, designer->sources.hrtf_files.problem.text);
     return tuning;
 }
 
@@ -111,6 +115,7 @@ const struct headset *designer_headset(const struct designer *designer)
 void designer_list_files(const struct designer *designer, struct path_list *files)
 {
     path_list_add_all(files, &designer->profile_files.paths);
+    path_list_add_all(files, &designer->sources.hrtf_files.paths);
 }
 
 struct designer *designer_new(void)
@@ -125,5 +130,6 @@ void designer_free(struct designer *designer)
     long_filter_forget(&designer->long_filter);
     headset_clear(&designer->headset);
     path_list_free(&designer->profile_files.paths);
+    source_designs_clear(&designer->sources);
     free(designer);
 }

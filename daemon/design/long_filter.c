@@ -64,15 +64,10 @@ static bool briefs_differ(const struct design_brief *a, const struct design_brie
            a->taps != b->taps || equalisers_differ(&a->wanted, &b->wanted);
 }
 
-static void free_partitions(void *partitions)
-{
-    partitions_free(partitions);
-}
-
 static void take_partitions(struct long_filter *filter)
 {
     shared_release(filter->partitions);
-    filter->partitions = shared_new(design_partitions(filter->design), free_partitions);
+    filter->partitions = shared_filter(design_partitions(filter->design));
 }
 
 static void design_if_new(struct long_filter *filter, const struct design_brief *brief,

@@ -10,6 +10,7 @@
 struct request {
     struct settings settings;
     struct stream stream;
+    uint64_t serial;
 };
 
 struct worker {
@@ -51,6 +52,7 @@ static void tune(struct worker *worker, const struct request *request)
     struct path_list files = {0};
     struct tuning *tuning =
         designer_tune(worker->designer, &request->settings, request->stream, &problems);
+    tuning->serial = request->serial;
     designer_list_files(worker->designer, &files);
 
     pthread_mutex_lock(&worker->lock);
@@ -113,13 +115,16 @@ void worker_free(struct worker *worker)
     free(worker);
 }
 
-void worker_request(struct worker *worker, const struct settings *settings, struct stream stream)
+uint64_t worker_request(struct worker *worker, const struct settings *settings,
+                        struct stream stream)
 {
     pthread_mutex_lock(&worker->lock);
-    worker->request = (struct request){*settings, stream};
+    const uint64_t serial = worker->request.serial + 1;
+    worker->request = (struct request){*settings, stream, serial};
     worker->requested = true;
     pthread_cond_signal(&worker->wake);
     pthread_mutex_unlock(&worker->lock);
+    return serial;
 }
 
 void worker_doubt_files(struct worker *worker)

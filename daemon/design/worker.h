@@ -12,7 +12,9 @@ struct worker;
 struct worker *worker_new(struct engine *engine, int news_fd, struct report *report);
 void worker_free(struct worker *worker);
 
-void worker_request(struct worker *worker, const struct settings *settings, struct stream stream);
+/* Returns the serial that its tuning will have. */
+uint64_t worker_request(struct worker *worker, const struct settings *settings,
+                        struct stream stream);
 
 /* The next request looks whether the files have changed. */
 void worker_doubt_files(struct worker *worker);

@@ -1,9 +1,11 @@
 #include "daemon/engine/engine.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/engine/hearthrough.h"
 #include "daemon/engine/mailbox.h"
+#include "daemon/engine/source.h"
 #include "dsp/core/denormals.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
@@ -19,6 +21,16 @@ const struct port_spec engine_ports[PORT_COUNT] = {
     [PORT_MIC_R] = {"mic_r", INPUT},
     [PORT_OUT_L] = {"out_l", OUTPUT},
     [PORT_OUT_R] = {"out_r", OUTPUT},
+    [PORT_SEND_L] = {"send_l", OUTPUT},
+    [PORT_SEND_R] = {"send_r", OUTPUT},
+    [PORT_FIRST_SOURCE] = {"source1_l", INPUT},
+    {"source1_r", INPUT},
+    {"source2_l", INPUT},
+    {"source2_r", INPUT},
+    {"source3_l", INPUT},
+    {"source3_r", INPUT},
+    {"source4_l", INPUT},
+    {"source4_r", INPUT},
 };
 
 struct engine {
@@ -26,14 +38,32 @@ struct engine {
     struct tuning *outgoing; /* NULL unless a fade is running */
     struct fade fade;
     struct hearthrough hearthrough;
+    struct source sources[SOURCES];
+    struct ducker duck_sources, duck_room;
     struct limiter limiter;
-    stereo sound[CHUNK_FRAMES];
 
     /* Shared with other threads. */
     struct mailbox mailbox;
-    atomic_bool closed;
+    struct cue cues[MAX_CUES];
+    _Atomic enum gate gate;
     _Atomic float lowest_limiter_gain;
 };
+
+static void mix_sources(struct engine *engine, const struct fade *fade, uint64_t serial,
+                        float *const ports[PORT_COUNT], size_t at, stereo *mix, size_t frames)
+{
+    memset(mix, 0, frames * sizeof *mix);
+    for (size_t i = 0; i < SOURCES; i++) {
+        const float *left = ports[PORT_FIRST_SOURCE + i * EARS + LEFT] + at;
+        const float *right = ports[PORT_FIRST_SOURCE + i * EARS + RIGHT] + at;
+        stereo input[CHUNK_FRAMES];
+        bool has_sound = !stereo_is_silent(left, right, frames);
+        if (has_sound)
+            stereo_load_clean(input, left, right, frames);
+        has_sound = cues_add(engine->cues, i, serial, has_sound, input, frames);
+        source_run(&engine->sources[i], fade, has_sound ? input : NULL, mix, frames);
+    }
+}
 
 static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
                       size_t frames)
@@ -41,14 +71,26 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     const struct fade *fade = engine->outgoing ? &engine->fade : NULL;
     const struct tuning *to = engine->tuning;
     const struct tuning *from = fade ? engine->outgoing : to;
-    stereo *sound = engine->sound;
+    stereo mics[CHUNK_FRAMES];
+    stereo sources[CHUNK_FRAMES];
+    stereo sound[CHUNK_FRAMES];
 
-    stereo_load_clean(sound, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
+    stereo_load_clean(mics, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
+    memcpy(sound, mics, frames * sizeof *sound);
     hearthrough_run(&engine->hearthrough, fade, sound, frames); /* with LiveEQ */
+
+    mix_sources(engine, fade, from->serial, ports, at, sources, frames); /* tagged and placed */
+    ducker_run(&engine->duck_sources, &to->duck_sources, mics, sources, frames);
+    ducker_run(&engine->duck_room, &to->duck_room, sources, sound, frames);
+    stereo_add(sound, sources, frames);
+
     fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
     const float limiter_gain =
         (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
     stereo_store(sound, ports[PORT_OUT_L] + at, ports[PORT_OUT_R] + at, frames);
+
+    fade_gain(fade, from->send_gain, to->send_gain, mics, frames);
+    stereo_store(mics, ports[PORT_SEND_L] + at, ports[PORT_SEND_R] + at, frames);
 
     if (limiter_gain < atomic_load_explicit(&engine->lowest_limiter_gain, memory_order_relaxed))
         atomic_store_explicit(&engine->lowest_limiter_gain, limiter_gain, memory_order_relaxed);
@@ -67,17 +109,19 @@ static void begin_fade_if_offered(struct engine *engine)
     const double fade_ms = next->stream.open == stream->open ? CHANGE_FADE_MS : OPENING_FADE_MS;
     fade_start(&engine->fade, larger(ms_to_frames(fade_ms, stream->rate_hz), 1));
     hearthrough_change(&engine->hearthrough, next);
+    for (size_t i = 0; i < SOURCES; i++)
+        source_change(&engine->sources[i], &next->sources[i]);
     engine->outgoing = engine->tuning;
     engine->tuning = next;
-    if (next->stream.open)
-        atomic_store(&engine->closed, false);
+    if (next->stream.open != engine->outgoing->stream.open)
+        atomic_store(&engine->gate, GATE_MOVING);
 }
 
 static void end_fade(struct engine *engine)
 {
     mailbox_retire(&engine->mailbox, engine->outgoing);
     engine->outgoing = NULL;
-    atomic_store(&engine->closed, !engine->tuning->stream.open);
+    atomic_store(&engine->gate, engine->tuning->stream.open ? GATE_OPEN : GATE_CLOSED);
 }
 
 void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], size_t frames)
@@ -110,6 +154,8 @@ struct engine *engine_new(void)
 static void stop(struct engine *engine)
 {
     hearthrough_stop(&engine->hearthrough);
+    for (size_t i = 0; i < SOURCES; i++)
+        source_stop(&engine->sources[i]);
     mailbox_post(&engine->mailbox, NULL);
     tuning_free(engine->tuning);
     tuning_free(engine->outgoing);
@@ -128,8 +174,11 @@ void engine_start(struct engine *engine, struct tuning *tuning)
     stop(engine);
     engine->tuning = tuning;
     hearthrough_start(&engine->hearthrough, tuning);
+    for (size_t i = 0; i < SOURCES; i++)
+        source_start(&engine->sources[i], &tuning->sources[i], tuning->stream.rate_hz);
+    engine->duck_sources = engine->duck_room = (struct ducker){0};
     limiter_reset(&engine->limiter, tuning->stream.rate_hz);
-    atomic_store(&engine->closed, !tuning->stream.open);
+    atomic_store(&engine->gate, tuning->stream.open ? GATE_OPEN : GATE_CLOSED);
 }
 
 void engine_offer(struct engine *engine, struct tuning *tuning)
@@ -137,12 +186,17 @@ void engine_offer(struct engine *engine, struct tuning *tuning)
     mailbox_post(&engine->mailbox, tuning);
 }
 
-bool engine_is_closed(const struct engine *engine)
+enum gate engine_gate(const struct engine *engine)
 {
-    return atomic_load(&engine->closed);
+    return atomic_load(&engine->gate);
 }
 
 double engine_take_limiting_db(struct engine *engine)
 {
     return fabs(gain_to_db(atomic_exchange(&engine->lowest_limiter_gain, 1.0F)));
+}
+
+struct cue *engine_cues(struct engine *engine)
+{
+    return engine->cues;
 }

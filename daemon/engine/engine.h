@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/backend/port_spec.h"
+#include "daemon/engine/cues.h"
 #include "daemon/engine/tuning.h"
 
 struct engine;
@@ -22,8 +23,12 @@ void engine_offer(struct engine *engine, struct tuning *tuning);
 /* Audio thread. A buffer for each port; an output may share one with an input. */
 void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], size_t frames);
 
-/* Any thread. True once the output has faded out for a stream that is not open. */
-bool engine_is_closed(const struct engine *engine);
+/* Any thread. How far the output has followed the stream's `open`. */
+enum gate { GATE_CLOSED, GATE_MOVING, GATE_OPEN };
+enum gate engine_gate(const struct engine *engine);
 
 /* Any thread. The limiter's deepest cut since the last call. */
 double engine_take_limiting_db(struct engine *engine);
+
+/* MAX_CUES of them, for the control thread to fill. */
+struct cue *engine_cues(struct engine *engine);

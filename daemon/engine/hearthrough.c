@@ -41,8 +41,8 @@ void hearthrough_run(struct hearthrough *hearthrough, const struct fade *fade, s
         memcpy(through_sections, sound, frames * sizeof *sound);
         cascade_run(&hearthrough->sections, fade, through_sections, frames);
     }
-    convolver_run(hearthrough->convolver, fade, sound, frames);
+    convolver_run(hearthrough->convolver, fade_shares(fade), sound, frames);
     cascade_run(&hearthrough->after_filter, fade, sound, frames);
-    for (size_t n = 0; fade && n < frames; n++)
-        sound[n] += through_sections[n];
+    if (fade)
+        stereo_add(sound, through_sections, frames);
 }

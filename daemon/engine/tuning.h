@@ -4,6 +4,9 @@
 
 #include "daemon/engine/shared.h"
 #include "daemon/settings/settings.h"
+#include "dsp/convolve/partitions.h"
+#include "dsp/dynamics/ducker.h"
+#include "dsp/effects/effect_unit.h"
 #include "dsp/filter/cascade.h"
 
 /* What the audio server contributes to a design. */
@@ -16,17 +19,28 @@ struct stream {
     const char *latency_doubt;
 };
 
+struct source_tuning {
+    struct effect_setup effect;
+    struct shared *placement; /* struct partitions, or NULL to leave the source as it is */
+    double gain;
+};
+
 struct tuning {
+    uint64_t serial; /* of the request that it answers */
     struct stream stream;
     /* The hear-through has two branches, of which a mode uses one: sections alone, or a long filter
      * with sections after it. */
     struct cascade_coefficients sections;
     struct shared *long_filter; /* struct partitions, or NULL */
     struct cascade_coefficients after_long_filter;
-    double output_gain;
+    struct source_tuning sources[SOURCES];
+    struct ducker_setup duck_sources, duck_room;
+    double output_gain, send_gain;
     double ceiling;
     struct tuning *next_retired; /* the engine's */
 };
+
+struct shared *shared_filter(struct partitions *partitions);
 
 /* A tuning that plays nothing yet. */
 struct tuning *tuning_new(const struct settings *settings, struct stream stream);

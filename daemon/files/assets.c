@@ -1,5 +1,6 @@
 #include "daemon/files/assets.h"
 
+#include "daemon/files/hrtf.h"
 #include "daemon/files/profile.h"
 
 struct path asset_resolve(const struct parameter *parameter, const char *folder, const char *text)
@@ -13,6 +14,12 @@ bool asset_check(const struct parameter *parameter, struct value value, struct r
 {
     if (parameter->asset == ASSET_NONE || !value.text[0])
         return true;
+    if (parameter->asset == ASSET_HRTF) {
+        struct hrtf *hrtf = hrtf_read(hrtf_path(value.text).text, PROFILE_CHECK_RATE_HZ, report);
+        const bool was_read = hrtf != NULL;
+        hrtf_free(hrtf);
+        return was_read;
+    }
     struct headset headset;
     const bool good = profile_read(value.text, PROFILE_CHECK_RATE_HZ, &headset, NULL, report);
     headset_clear(&headset);

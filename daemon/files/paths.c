@@ -33,13 +33,23 @@ static struct path home_folder(void)
     return path_format("%s", user ? user->pw_dir : "/");
 }
 
-struct path path_in_config(const char *name)
+static struct path path_in_xdg(const char *variable, const char *otherwise, const char *name)
 {
     /* The XDG specification has relative paths ignored. */
-    const char *base = getenv("XDG_CONFIG_HOME");
+    const char *base = getenv(variable);
     if (base && base[0] == '/')
         return path_format("%s/hearthru/%s", base, name);
-    return path_format("%s/.config/hearthru/%s", home_folder().text, name);
+    return path_format("%s/%s/hearthru/%s", home_folder().text, otherwise, name);
+}
+
+struct path path_in_config(const char *name)
+{
+    return path_in_xdg("XDG_CONFIG_HOME", ".config", name);
+}
+
+struct path path_in_data(const char *name)
+{
+    return path_in_xdg("XDG_DATA_HOME", ".local/share", name);
 }
 
 struct path path_in_shipped(const char *name)

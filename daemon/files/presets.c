@@ -215,8 +215,11 @@ bool preset_save(struct layers *layers, const char *name, struct report *report)
 
     struct layer preset = {0};
     layers_resolve(layers, &preset.values);
+    /* The effects' many settings are left out where nobody has touched them. */
     for (size_t i = 0; i < parameter_count; i++)
-        preset.given[i] = parameter_belongs_in_preset(&parameters[i]);
+        preset.given[i] = parameter_belongs_in_preset(&parameters[i]) &&
+                          (!parameters[i].effect || layers->config.given[i] ||
+                           layers->preset.given[i] || layers->live.given[i]);
     char *text = NULL;
     size_t size = 0;
     FILE *memory = open_memstream(&text, &size);

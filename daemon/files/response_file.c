@@ -58,7 +58,7 @@ static size_t common_divisor(size_t a, size_t b)
     return a;
 }
 
-static void resample(struct response *response, size_t from_hz, size_t to_hz)
+void response_resample(struct response *response, size_t from_hz, size_t to_hz)
 {
     /* The lead is a whole number of frames at both rates, which keeps the timing. */
     const size_t step = from_hz / common_divisor(from_hz, to_hz);
@@ -82,7 +82,7 @@ static void resample(struct response *response, size_t from_hz, size_t to_hz)
 bool response_file_read(const char *path, double rate_hz, struct response ears[EARS],
                         struct report *report)
 {
-    struct sound_reader *reader = sound_reader_open(path, report);
+    struct sound_reader *reader = sound_reader_open_whole(path, 0.0, report);
     if (!reader)
         return false;
     const bool good = read_taps(reader, path, ears, report);
@@ -95,7 +95,7 @@ bool response_file_read(const char *path, double rate_hz, struct response ears[E
         }
         response_trim(&ears[ear], NEGLIGIBLE_TAIL_DB);
         if (file_rate_hz != rate_hz)
-            resample(&ears[ear], (size_t)file_rate_hz, (size_t)rate_hz);
+            response_resample(&ears[ear], (size_t)file_rate_hz, (size_t)rate_hz);
     }
     return good;
 }

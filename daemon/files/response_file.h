@@ -11,3 +11,7 @@ enum { RESPONSE_MAX_S = 10 };
  * not finite or too long. */
 bool response_file_read(const char *path, double rate_hz, struct response ears[EARS],
                         struct report *report);
+
+/* In place. It keeps the frequency response and the timing, and grows by the resampler's ringing.
+ */
+void response_resample(struct response *response, size_t from_hz, size_t to_hz);

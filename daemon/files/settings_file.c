@@ -70,6 +70,8 @@ static bool visit_preset(void *context, const struct cfg_entry *entry, struct re
     if (parameter && parameter->access == ACCESS_LOCAL)
         return report_add(report, "a preset cannot set %s; move it to hearthru.cfg",
                           parameter->name);
+    if (parameter && parameter->access == ACCESS_LIVE)
+        return report_add(report, "a preset cannot set %s; send it over OSC", parameter->name);
     return parameter && read_value(parameter, entry, &preset->layer, report);
 }
 

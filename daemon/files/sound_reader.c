@@ -6,11 +6,15 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/base/text.h"
 #include "daemon/files/paths.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
 enum { BUFFER_FRAMES = 1024, LOWEST_RATE_HZ = 1000, HIGHEST_RATE_HZ = 768000 };
+
+/* A program that writes to a pipe cannot know the size, and states about the largest. */
+enum { LOG_BYTES = 4096, SIZE_AT = sizeof "data : " - 1, STREAMED_SIZE = 0x7F000000 };
 
 struct sound_reader {
     struct path path;
@@ -45,6 +49,40 @@ struct sound_reader *sound_reader_open(const char *path, struct report *report)
             allocate(BUFFER_FRAMES * (size_t)reader->info.channels, sizeof(float));
         return reader;
     }
+    sound_reader_close(reader);
+    return NULL;
+}
+
+/* libsndfile reads what is there, and tells of the rest only in its log. */
+static bool is_truncated(const struct sound_reader *reader)
+{
+    char log[LOG_BYTES] = "";
+    sf_command(reader->file, SFC_GET_LOG_INFO, log, sizeof log);
+    if ((reader->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG)
+        return reader->info.frames == SF_COUNT_MAX || strstr(log, "lacks an end-of-stream");
+    for (const char *line = log; *line; line = text_next_line(line)) {
+        const char *chunk = line + strspn(line, " ");
+        char *rest = NULL;
+        const bool is_sound =
+            strncmp(chunk, "data : ", SIZE_AT) == 0 || strncmp(chunk, "SSND : ", SIZE_AT) == 0;
+        const long long stated = is_sound ? strtoll(chunk + SIZE_AT, &rest, 10) : 0;
+        if (stated > 0 && stated < STREAMED_SIZE &&
+            strncmp(rest, " (should be", strlen(" (should be")) == 0)
+            return true;
+    }
+    return false;
+}
+
+struct sound_reader *sound_reader_open_whole(const char *path, double rate_hz,
+                                             struct report *report)
+{
+    struct sound_reader *reader = sound_reader_open(path, report);
+    if (!reader)
+        return NULL;
+    if (is_truncated(reader))
+        report_add(report, "%s: it is truncated; the sound ends before its header says", path);
+    else if (rate_hz == 0.0 || sound_reader_resample(reader, rate_hz, report))
+        return reader;
     sound_reader_close(reader);
     return NULL;
 }
@@ -118,6 +156,14 @@ size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], s
         done += made;
     }
     return done;
+}
+
+size_t sound_reader_read_chunk(struct sound_reader *reader, stereo *sound, size_t frames)
+{
+    float ears[EARS][CHUNK_FRAMES];
+    frames = sound_reader_read(reader, (float *[]){ears[LEFT], ears[RIGHT]}, frames);
+    stereo_load_clean(sound, ears[LEFT], ears[RIGHT], frames);
+    return frames;
 }
 
 void sound_reader_read_all(struct sound_reader *reader, size_t most_frames,

@@ -17,6 +17,11 @@ struct sound_format {
 };
 
 struct sound_reader *sound_reader_open(const char *path, struct report *report);
+/* The same, but it refuses a file that is shorter than its header says, and resamples unless the
+ * rate is 0. */
+struct sound_reader *sound_reader_open_whole(const char *path, double rate_hz,
+                                             struct report *report);
+
 void sound_reader_close(struct sound_reader *reader);
 
 struct sound_format sound_reader_format(const struct sound_reader *reader);
@@ -26,6 +31,9 @@ bool sound_reader_resample(struct sound_reader *reader, double rate_hz, struct r
 
 /* Gives fewer frames than asked only at the end. */
 size_t sound_reader_read(struct sound_reader *reader, float *const ears[EARS], size_t frames);
+
+/* The same for up to a chunk, cleaned like any input. */
+size_t sound_reader_read_chunk(struct sound_reader *reader, stereo *sound, size_t frames);
 
 /* Up to `most_frames` of the rest, into new memory. */
 void sound_reader_read_all(struct sound_reader *reader, size_t most_frames,

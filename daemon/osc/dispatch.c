@@ -13,6 +13,8 @@ enum { ERROR_BYTES = 1024 };
 /* A packet's effects, gathered before any of them happens. */
 struct transaction {
     struct layers draft;
+    struct cue_player *cues;
+    bool stops_cues;
     bool set[MAX_PARAMETERS];
     bool asked[MAX_PARAMETERS][2]; /* in real units, and as a fader */
     bool asked_name, asked_list;
@@ -109,11 +111,36 @@ static bool take_parameter(struct transaction *transaction, const struct message
            layers_change(&transaction->draft, parameter, value, ORIGIN_NETWORK, report);
 }
 
+static bool take_cue(const struct transaction *transaction, const struct message *message,
+                     struct report *report)
+{
+    if (message->kind != ARGUMENT_TEXT && message->kind != ARGUMENT_TEXT_AND_NUMBER)
+        return report_add(
+            report, "send a sound's name as a string, and then a source's number if it is not 1");
+    return cue_player_prepare(transaction->cues, message->text,
+                              message->kind == ARGUMENT_TEXT ? 1 : message->number, ORIGIN_NETWORK,
+                              report);
+}
+
+/* A button sends 0 as it is let go. */
+static bool take_stop(struct transaction *transaction, const struct message *message)
+{
+    if (message->kind != ARGUMENT_NUMBER || message->number != 0.0) {
+        transaction->stops_cues = true;
+        cue_player_abandon(transaction->cues);
+    }
+    return true;
+}
+
 static bool take_message(struct transaction *transaction, const struct message *message,
                          struct report *report)
 {
     const char *address = message->address;
-    if (message->kind == ARGUMENT_UNUSABLE)
+    if (strcasecmp(address, "/cue/play") == 0)
+        return take_cue(transaction, message, report);
+    if (strcasecmp(address, "/cue/stop") == 0)
+        return take_stop(transaction, message);
+    if (message->kind == ARGUMENT_UNUSABLE || message->kind == ARGUMENT_TEXT_AND_NUMBER)
         return report_add(report, "send one finite number or one string, or nothing to ask");
     if (strcasecmp(address, "/preset/name") == 0)
         return transaction->asked_name = true;
@@ -168,8 +195,9 @@ static void answer(const struct hub *hub, struct endpoint *endpoint, const union
 bool dispatch_packet(struct hub *hub, struct endpoint *endpoint, const union address *sender,
                      const struct packet *packet, struct report *report)
 {
-    struct transaction transaction = {.draft = hub->layers};
+    struct transaction transaction = {.draft = hub->layers, .cues = hub->cues};
     if (!gather(&transaction, packet, report)) {
+        cue_player_abandon(hub->cues);
         char reason[ERROR_BYTES];
         text_format(reason, sizeof reason, "%.*s", text_line_length(report->text), report->text);
         send_text(endpoint, sender, "/error", reason);
@@ -177,6 +205,9 @@ bool dispatch_packet(struct hub *hub, struct endpoint *endpoint, const union add
     }
     const struct settings before = hub->settings;
     hub_commit(hub, &transaction.draft);
+    if (transaction.stops_cues)
+        cue_player_stop(hub->cues);
+    cue_player_launch(hub->cues);
     answer(hub, endpoint, sender, &transaction, &before);
     return true;
 }

@@ -16,23 +16,29 @@ static size_t string_size(const char *bytes, size_t size)
     return padded <= size ? padded : 0;
 }
 
-static void read_argument(struct message *message, lo_message decoded, const char *data)
+static bool read_number(lo_message decoded, int index, double *number)
+{
+    const lo_type type = (lo_type)lo_message_get_types(decoded)[index];
+    *number = lo_is_numerical_type(type)
+                  ? (double)lo_hires_val(type, lo_message_get_argv(decoded)[index])
+                  : type == LO_TRUE;
+    return type == LO_TRUE || type == LO_FALSE || (lo_is_numerical_type(type) && isfinite(*number));
+}
+
+static enum argument_kind read_arguments(struct message *message, lo_message decoded,
+                                         const char *data)
 {
     const int count = lo_message_get_argc(decoded);
-    message->kind = count ? ARGUMENT_UNUSABLE : ARGUMENT_NONE;
-    if (count != 1)
-        return;
-    const lo_type type = (lo_type)lo_message_get_types(decoded)[0];
-    if (lo_is_string_type(type)) {
-        message->kind = ARGUMENT_TEXT;
-        message->text = data;
-    } else if (type == LO_TRUE || type == LO_FALSE) {
-        message->kind = ARGUMENT_NUMBER;
-        message->number = type == LO_TRUE;
-    } else if (lo_is_numerical_type(type)) {
-        message->number = (double)lo_hires_val(type, lo_message_get_argv(decoded)[0]);
-        message->kind = isfinite(message->number) ? ARGUMENT_NUMBER : ARGUMENT_UNUSABLE;
-    }
+    if (count == 0)
+        return ARGUMENT_NONE;
+    if (!lo_is_string_type((lo_type)lo_message_get_types(decoded)[0]))
+        return count == 1 && read_number(decoded, 0, &message->number) ? ARGUMENT_NUMBER
+                                                                       : ARGUMENT_UNUSABLE;
+    message->text = data;
+    if (count == 1)
+        return ARGUMENT_TEXT;
+    return count == 2 && read_number(decoded, 1, &message->number) ? ARGUMENT_TEXT_AND_NUMBER
+                                                                   : ARGUMENT_UNUSABLE;
 }
 
 static bool parse_message(struct packet *packet, const char *bytes, size_t size,
@@ -60,7 +66,7 @@ static bool parse_message(struct packet *packet, const char *bytes, size_t size,
     lo_message decoded = lo_message_deserialise((void *)bytes, size, NULL);
     if (!decoded)
         return report_add(report, "its arguments do not match its type tags");
-    read_argument(message, decoded, types + types_size);
+    message->kind = read_arguments(message, decoded, types + types_size);
     lo_message_free(decoded);
     return true;
 }

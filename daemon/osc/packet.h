@@ -6,12 +6,18 @@
 
 enum { PACKET_MAX_BYTES = 65536, PACKET_MAX_MESSAGES = 512, PACKET_MAX_DEPTH = 8 };
 
-enum argument_kind { ARGUMENT_NONE, ARGUMENT_NUMBER, ARGUMENT_TEXT, ARGUMENT_UNUSABLE };
+enum argument_kind {
+    ARGUMENT_NONE,
+    ARGUMENT_NUMBER,
+    ARGUMENT_TEXT,
+    ARGUMENT_TEXT_AND_NUMBER,
+    ARGUMENT_UNUSABLE
+};
 
 /* The strings point into the packet. */
 struct message {
     const char *address;
-    enum argument_kind kind; /* unusable: several arguments, another type, NaN or infinity */
+    enum argument_kind kind; /* unusable: more arguments, another type, NaN or infinity */
     double number;
     const char *text;
 };

@@ -1,29 +1,20 @@
 #include "daemon/settings/parameters.h"
 
-#include <strings.h>
+#include <string.h>
 
 #include "daemon/base/address.h"
 #include "daemon/base/text.h"
-#include "dsp/core/units.h"
+#include "daemon/settings/row.h"
+#include "daemon/settings/source_parameters.h"
 #include "dsp/headset/headset.h"
 
 /* Names, and the order of choices, are public: add to them, but never change them. */
 const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parametric", "allpass",
                                                         "matched"};
 
-// clang-format off
-#define FIELD(kind, field) .type = (kind), .offset = offsetof(struct settings, field)
-#define RANGE(from, to, start) .lowest = (from), .highest = (to), .initial = (start)
-#define NUMBER(field, in, from, to, start) \
-    FIELD(TYPE_NUMBER, field), .unit = (in), RANGE(from, to, start)
-#define DECIBELS(field, from, to, start) NUMBER(field, "dB", from, to, start)
-#define HERTZ(field, from, to, start) NUMBER(field, "Hz", from, to, start), .logarithmic = true
-#define INTEGER(field, from, to, start) FIELD(TYPE_INTEGER, field), RANGE(from, to, start)
-#define SWITCH(field, start) FIELD(TYPE_SWITCH, field), RANGE(0, 1, start)
-#define CHOICE(field, names, start) \
-    FIELD(TYPE_CHOICE, field), .choices = (names), RANGE(0, (int)COUNT_OF(names) - 1, start)
-#define TEXT(field, start) FIELD(TYPE_TEXT, field), .initial_text = (start), .access = ACCESS_LOCAL
+static const char *const DUCK_MODES[] = {"off", "sources", "room"};
 
+// clang-format off
 #define LIVEEQ_BAND(n, role, centre, width) \
     {"liveeq.band" #n ".freq", "Centre of band " #n " (" role ")", \
      HERTZ(liveeq.bands[(n) - 1].freq_hz, 20, 20000, centre)}, \
@@ -32,7 +23,7 @@ const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parame
     {"liveeq.band" #n ".gain", "Gain of band " #n, \
      DECIBELS(liveeq.bands[(n) - 1].gain_db, -30, 24, 0)}
 
-const struct parameter parameters[] = {
+static const struct parameter ROWS[] = {
     {"mute", "Fade the output to silence", SWITCH(mute, false), .access = ACCESS_LATCHED},
 
     {"hearthrough.mode", "How the microphones reach the ears",
@@ -70,6 +61,25 @@ const struct parameter parameters[] = {
     LIVEEQ_BAND(7, "consonants", 2200, 1000),
     LIVEEQ_BAND(8, "air", 12000, 4000),
 
+    {"spatial.hrtf", "SOFA file for placing sources; empty takes the distribution's",
+     TEXT(hrtf, ""), .asset = ASSET_HRTF},
+    {"head.yaw", "The listener's heading; positive is to the left",
+     BEARING(yaw_deg), .access = ACCESS_LIVE},
+
+    {"duck.mode", "What dips: the sources under speech in the room, or the room under a source",
+     CHOICE(duck.mode, DUCK_MODES, DUCK_OFF)},
+    {"duck.depth", "How far it dips", DECIBELS(duck.depth_db, 0, 40, 12)},
+    {"duck.speech_level", "Level at the microphones that counts as speech",
+     NUMBER(duck.speech_dbfs, "dBFS", -80, 0, -45)},
+    {"duck.source_level", "Level of the sources that counts as playing",
+     NUMBER(duck.source_dbfs, "dBFS", -80, 0, -55)},
+    {"duck.attack", "Time to dip", NUMBER(duck.attack_ms, "ms", 20, 1000, 50), .logarithmic = true},
+    {"duck.release", "Time to come back",
+     NUMBER(duck.release_ms, "ms", 50, 5000, 500), .logarithmic = true},
+
+    {"send.gain", "Level of the microphones for the far end", DECIBELS(send_gain_db, -60, 24, 0)},
+    {"send.mute", "Send silence", SWITCH(send_mute, false), .access = ACCESS_LATCHED},
+
     {"headset.profile", "Name or folder of the headset's profile",
      TEXT(headset.profile, ""), .asset = ASSET_PROFILE},
     {"headset.latency", "The round trip, if known; 0 takes the profile's",
@@ -97,8 +107,16 @@ const struct parameter parameters[] = {
 };
 // clang-format on
 
-const size_t parameter_count = COUNT_OF(parameters);
-_Static_assert(COUNT_OF(parameters) <= MAX_PARAMETERS, "raise MAX_PARAMETERS");
+static struct parameter table[MAX_PARAMETERS];
+const struct parameter *const parameters = table;
+size_t parameter_count;
+
+__attribute__((constructor)) static void fill_table(void)
+{
+    memcpy(table, ROWS, sizeof ROWS);
+    parameter_count = COUNT_OF(ROWS) + source_parameters_write(table + COUNT_OF(ROWS),
+                                                               MAX_PARAMETERS - COUNT_OF(ROWS));
+}
 
 const struct parameter *parameter_find(const char *name, struct report *report)
 {

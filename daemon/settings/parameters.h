@@ -6,7 +6,7 @@
 #include "daemon/settings/settings.h"
 
 /* An upper bound, for arrays with an entry for each parameter. */
-enum { MAX_PARAMETERS = 128, PARAMETER_NAME_BYTES = 128 };
+enum { MAX_PARAMETERS = 320, PARAMETER_NAME_BYTES = 128 };
 
 /* The field's C type is double, int, bool, int and char[SETTING_TEXT_BYTES], in this order. */
 enum parameter_type { TYPE_NUMBER, TYPE_INTEGER, TYPE_SWITCH, TYPE_CHOICE, TYPE_TEXT };
@@ -19,10 +19,12 @@ enum parameter_access {
     ACCESS_GUARD,
     /* Only hearthru.cfg and this user's own commands. */
     ACCESS_LOCAL,
+    /* Anyone, but it is a state of the moment, which presets neither set nor clear. */
+    ACCESS_LIVE,
 };
 
 /* The kind of file that a text names. */
-enum asset { ASSET_NONE, ASSET_PROFILE };
+enum asset { ASSET_NONE, ASSET_PROFILE, ASSET_HRTF };
 
 struct parameter {
     const char *name;
@@ -32,15 +34,18 @@ struct parameter {
     size_t offset; /* in struct settings */
     const char *unit;
     double lowest, highest, initial;
-    bool logarithmic;           /* along a fader */
-    const char *const *choices; /* for TYPE_CHOICE: names from index 0 to `highest` */
+    bool logarithmic;            /* along a fader */
+    const char *const *choices;  /* for TYPE_CHOICE: names from index 0 to `highest` */
+    bool wraps;                  /* round a circle, so that no value is out of range */
+    const struct effect *effect; /* whose setting it is, or NULL; such a field is always a double */
     const char *initial_text;
     enum asset asset;
     bool (*check_text)(const char *text, struct report *report);
 };
 
-extern const struct parameter parameters[];
-extern const size_t parameter_count;
+/* Both are set before main() starts. */
+extern const struct parameter *const parameters;
+extern size_t parameter_count;
 
 static inline size_t parameter_index(const struct parameter *parameter)
 {

@@ -4,9 +4,9 @@
 
 #include <stdbool.h>
 
-#include "dsp/core/stereo.h"
+#include "dsp/effects/effect.h"
 
-enum { LIVEEQ_BANDS = 8, SETTING_TEXT_BYTES = 512, LONGEST_FILTER_MS = 170 };
+enum { LIVEEQ_BANDS = 8, SOURCES = 4, SETTING_TEXT_BYTES = 512, LONGEST_FILTER_MS = 170 };
 
 enum hearthrough_mode {
     MODE_OFF,
@@ -18,8 +18,20 @@ enum hearthrough_mode {
 };
 extern const char *const hearthrough_mode_names[MODE_COUNT];
 
-/* The daemon's ports. */
-enum port { PORT_MIC_L, PORT_MIC_R, PORT_OUT_L, PORT_OUT_R, PORT_COUNT };
+enum duck_mode { DUCK_OFF, DUCK_SOURCES, DUCK_ROOM };
+
+/* The daemon's ports, left then right. The headset's come first. */
+enum port {
+    PORT_MIC_L,
+    PORT_MIC_R,
+    PORT_OUT_L,
+    PORT_OUT_R,
+    HEADSET_PORTS,
+    PORT_SEND_L = HEADSET_PORTS,
+    PORT_SEND_R,
+    PORT_FIRST_SOURCE,
+    PORT_COUNT = PORT_FIRST_SOURCE + SOURCES * EARS
+};
 
 struct band_settings {
     double freq_hz, width_hz, gain_db;
@@ -39,6 +51,19 @@ struct liveeq_settings {
     struct band_settings bands[LIVEEQ_BANDS];
 };
 
+struct source_settings {
+    double gain_db;
+    int effect;
+    bool match_level, spatial;
+    double azimuth_deg, elevation_deg;
+    double effect_values[EFFECT_COUNT][EFFECT_MAX_PARAMETERS];
+};
+
+struct duck_settings {
+    int mode;
+    double depth_db, speech_dbfs, source_dbfs, attack_ms, release_ms;
+};
+
 struct headset_settings {
     char profile[SETTING_TEXT_BYTES];
     double latency_ms, trim_db;
@@ -46,7 +71,7 @@ struct headset_settings {
 
 /* For each port, the name of the port to link it to, or "". */
 struct link_settings {
-    char peers[PORT_COUNT][SETTING_TEXT_BYTES];
+    char peers[HEADSET_PORTS][SETTING_TEXT_BYTES];
 };
 
 struct osc_settings {
@@ -58,6 +83,12 @@ struct settings {
     bool mute;
     struct hearthrough_settings hearthrough;
     struct liveeq_settings liveeq;
+    struct source_settings sources[SOURCES];
+    char hrtf[SETTING_TEXT_BYTES];
+    double yaw_deg;
+    struct duck_settings duck;
+    double send_gain_db;
+    bool send_mute;
     struct headset_settings headset;
     double mic_spl_db;
     double max_boost_db;

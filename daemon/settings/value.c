@@ -16,7 +16,7 @@ struct value value_initial(const struct parameter *parameter)
 struct value value_get(const struct parameter *parameter, const struct settings *settings)
 {
     const void *field = (const char *)settings + parameter->offset;
-    switch (parameter->type) {
+    switch (parameter->effect ? TYPE_NUMBER : parameter->type) {
     case TYPE_NUMBER:
         return (struct value){.number = *(const double *)field};
     case TYPE_INTEGER:
@@ -33,7 +33,7 @@ struct value value_get(const struct parameter *parameter, const struct settings 
 void value_put(const struct parameter *parameter, struct settings *settings, struct value value)
 {
     void *field = (char *)settings + parameter->offset;
-    switch (parameter->type) {
+    switch (parameter->effect ? TYPE_NUMBER : parameter->type) {
     case TYPE_NUMBER:
         *(double *)field = value.number + 0.0; /* turns -0 into 0 */
         break;
@@ -77,11 +77,17 @@ static bool refuse(const struct parameter *parameter, const char *given, const c
                       value_format_range(parameter).text);
 }
 
+static double wrapped(const struct parameter *parameter, double number)
+{
+    return parameter->wraps ? remainder(number, parameter->highest - parameter->lowest) : number;
+}
+
 bool value_from_number(const struct parameter *parameter, double number, struct value *value,
                        struct report *report)
 {
     struct value_text given;
     text_format(given.text, sizeof given.text, "%.12g", number);
+    number = wrapped(parameter, number);
     if (parameter->type == TYPE_TEXT || number < parameter->lowest || number > parameter->highest)
         return refuse(parameter, given.text, "", report);
     if (parameter->type != TYPE_NUMBER && number != round(number))
@@ -138,7 +144,7 @@ bool value_from_text(const struct parameter *parameter, const char *text, struct
 
 struct value value_clamped(const struct parameter *parameter, double number)
 {
-    number = clamp(number, parameter->lowest, parameter->highest);
+    number = clamp(wrapped(parameter, number), parameter->lowest, parameter->highest);
     return (struct value){.number = parameter->type == TYPE_NUMBER ? number : round(number)};
 }
 

@@ -52,8 +52,7 @@ static void process_chunk(struct rig *rig, float *const buffers[], size_t at, si
     stereo heard[LISTENINGS][CHUNK_FRAMES];
     const size_t scene_frames = take_scene(rig, scene, frames);
     stereo_load_clean(sound, buffers[RIG_SPEAKER_L] + at, buffers[RIG_SPEAKER_R] + at, frames);
-    for (size_t n = 0; n < frames; n++)
-        scene[n] += sound[n];
+    stereo_add(scene, sound, frames);
 
     stereo_load_clean(sound, buffers[RIG_DRIVER_L] + at, buffers[RIG_DRIVER_R] + at, frames);
     simulator_play(rig->simulator, sound, frames);

@@ -69,9 +69,7 @@ size_t scene_read(struct scene *scene, stereo sound[CHUNK_FRAMES])
     const uint64_t left = scene->end - scene->position;
     size_t frames = left < CHUNK_FRAMES ? (size_t)left : CHUNK_FRAMES;
     if (scene->reader) {
-        float ears[EARS][CHUNK_FRAMES];
-        frames = sound_reader_read(scene->reader, (float *[]){ears[LEFT], ears[RIGHT]}, frames);
-        stereo_load_clean(sound, ears[LEFT], ears[RIGHT], frames);
+        frames = sound_reader_read_chunk(scene->reader, sound, frames);
     } else {
         for (size_t n = 0; n < frames; n++)
             sound[n] = scene->silent ? both_ears(0) : band_at(scene->position + n, scene->rate_hz);

@@ -167,20 +167,19 @@ static void run_piece(struct convolver *convolver, const double *share, stereo *
         begin_near_block(convolver);
 }
 
-void convolver_run(struct convolver *convolver, const struct fade *fade, stereo *sound,
-                   size_t frames)
+void convolver_run(struct convolver *convolver, const double *share, stereo *sound, size_t frames)
 {
-    if (!convolver->is_changing)
-        fade = NULL;
-    if (!fade)
+    if (!share || !convolver->is_changing) {
         convolver->outgoing->filter = NULL;
+        share = NULL;
+    }
     if (!convolver->current->filter && !convolver->outgoing->filter) {
         memset(sound, 0, frames * sizeof *sound);
         return;
     }
     for (size_t done = 0; done < frames;) {
         const size_t piece = smaller(frames - done, NEAR_BLOCK - convolver->position % NEAR_BLOCK);
-        run_piece(convolver, fade ? &fade->share[done + 1] : NULL, sound + done, piece);
+        run_piece(convolver, share ? share + done : NULL, sound + done, piece);
         done += piece;
     }
 }

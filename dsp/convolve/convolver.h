@@ -4,7 +4,6 @@
 #pragma once
 
 #include "dsp/convolve/partitions.h"
-#include "dsp/core/fade.h"
 
 struct convolver;
 
@@ -19,6 +18,5 @@ void convolver_reset(struct convolver *convolver, const struct partitions *filte
  * outlive the fade. */
 void convolver_change(struct convolver *convolver, const struct partitions *filter);
 
-/* In place. With a fade, at most a chunk. */
-void convolver_run(struct convolver *convolver, const struct fade *fade, stereo *sound,
-                   size_t frames);
+/* In place. `share` is NULL, or the new filter's at each frame. */
+void convolver_run(struct convolver *convolver, const double *share, stereo *sound, size_t frames);

@@ -27,6 +27,12 @@ static inline size_t fade_frames_left(const struct fade *fade)
     return fade->length_frames - fade->done_frames;
 }
 
+/* The new sound's share at each frame of this chunk, or NULL with no fade. */
+static inline const double *fade_shares(const struct fade *fade)
+{
+    return fade ? fade->share + 1 : NULL;
+}
+
 static inline double fade_between(const struct fade *fade, size_t frame, double from, double to)
 {
     return fade ? from + (to - from) * fade->share[frame + 1] : to;

@@ -23,6 +23,18 @@ void stereo_load_clean(stereo *sound, const float *left, const float *right, siz
         sound[n] = (stereo){clean(left[n]), clean(right[n])};
 }
 
+bool stereo_is_silent(const float *left, const float *right, size_t frames)
+{
+    uint32_t any = 0;
+    for (size_t n = 0; n < frames; n++) {
+        uint32_t bits[EARS];
+        memcpy(&bits[LEFT], &left[n], sizeof *bits);
+        memcpy(&bits[RIGHT], &right[n], sizeof *bits);
+        any |= bits[LEFT] | bits[RIGHT];
+    }
+    return !(any & FLOAT_MAGNITUDE_BITS);
+}
+
 void stereo_store(const stereo *sound, float *left, float *right, size_t frames)
 {
     for (size_t n = 0; n < frames; n++) {

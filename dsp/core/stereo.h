@@ -1,6 +1,7 @@
 /* One frame of both ears in the lanes of one vector: SSE2 on x86-64, NEON on ARM. Audio thread. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum ear { LEFT, RIGHT, EARS };
@@ -18,7 +19,16 @@ static inline stereo both_ears(double value)
     return (stereo){value, value};
 }
 
+static inline void stereo_add(stereo *sum, const stereo *more, size_t frames)
+{
+    for (size_t n = 0; n < frames; n++)
+        sum[n] += more[n];
+}
+
 /* Turns NaN into silence and clamps to INPUT_LIMIT, so that no filter state can be poisoned. */
 void stereo_load_clean(stereo *sound, const float *left, const float *right, size_t frames);
+
+/* True if every sample is zero, of either sign. */
+bool stereo_is_silent(const float *left, const float *right, size_t frames);
 
 void stereo_store(const stereo *sound, float *left, float *right, size_t frames);

@@ -5,7 +5,7 @@
 /* The bilinear transform has no room for a corner at half the rate or above. */
 #define HIGHEST_SHARE_OF_RATE 0.49
 
-static double warp(double freq_hz, double rate_hz)
+double prewarp(double freq_hz, double rate_hz)
 {
     return tan(M_PI * fmin(freq_hz / rate_hz, HIGHEST_SHARE_OF_RATE));
 }
@@ -13,14 +13,14 @@ static double warp(double freq_hz, double rate_hz)
 struct section section_highpass(double freq_hz, double rate_hz)
 {
     return (struct section){
-        .order = 1, .corner = warp(freq_hz, rate_hz), .damping = 1.0, .dry = 1.0, .low = -1.0};
+        .order = 1, .corner = prewarp(freq_hz, rate_hz), .damping = 1.0, .dry = 1.0, .low = -1.0};
 }
 
 struct section section_low_shelf(double freq_hz, double gain_db, double rate_hz)
 {
     const double gain = db_to_gain(gain_db);
     return (struct section){.order = 1,
-                            .corner = warp(freq_hz, rate_hz) / fmin(gain, 1.0),
+                            .corner = prewarp(freq_hz, rate_hz) / fmin(gain, 1.0),
                             .damping = 1.0,
                             .dry = 1.0,
                             .low = gain - 1.0};
@@ -42,8 +42,8 @@ struct section section_peak(double freq_hz, double width_hz, double gain_db, dou
     if (freq_hz > highest_hz)
         gain = skirt_gain(freq_hz, width_hz, gain, highest_hz);
 
-    const double corner = warp(freq_hz, rate_hz);
-    const double pole_width = warp(width_hz, rate_hz) / fmin(gain, 1.0);
+    const double corner = prewarp(freq_hz, rate_hz);
+    const double pole_width = prewarp(width_hz, rate_hz) / fmin(gain, 1.0);
     const double damping = pole_width * (1.0 + corner * corner) / corner;
     return (struct section){
         .order = 2, .corner = corner, .damping = damping, .dry = 1.0, .band = (gain - 1) * damping};

@@ -17,6 +17,9 @@ struct section {
     double dry, band, low;
 };
 
+/* tan(pi f / rate), for a frequency that is kept a little under half the rate. */
+double prewarp(double freq_hz, double rate_hz);
+
 /* First-order Butterworth. */
 struct section section_highpass(double freq_hz, double rate_hz);
 

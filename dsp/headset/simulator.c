@@ -88,8 +88,7 @@ static void add_played(struct simulator *simulator, enum acoustic_path path, con
     for (size_t n = 0; n < frames; n++)
         sum[n] = simulator->played[(then + n) & simulator->played_mask];
     convolver_run(simulator->convolvers[path], NULL, sum, frames);
-    for (size_t n = 0; n < frames; n++)
-        sum[n] += direct[n];
+    stereo_add(sum, direct, frames);
 }
 
 void simulator_microphones(struct simulator *simulator, const stereo *scene, stereo *microphones,

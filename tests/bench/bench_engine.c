@@ -20,9 +20,14 @@ enum { RATE_HZ = 48000, PERIOD = 32, PERIODS = 90000, PERIODS_TO_A_FADE = 15 };
     "hearthrough.mode=matched", "hearthrough.length=85.33", "headset.profile=liveeq",              \
         "headset.latency=5"
 
+#define FOUR_SOURCES                                                                               \
+    "source1.effect=telephone", "source2.effect=reverb", "source3.effect=barberpole",              \
+        "source4.effect=flanger", "source1.spatial=1", "source2.spatial=1", "source3.spatial=1",   \
+        "source4.spatial=1"
+
 struct scenario {
     const char *label;
-    bool falls_silent, keeps_swapping;
+    bool falls_silent, keeps_swapping, has_sources;
     const char *assignments[32];
 };
 
@@ -33,6 +38,8 @@ static const struct scenario SCENARIOS[] = {
      .assignments = {ALL_OF_LIVEEQ}},
     {"all of LiveEQ, always fading", .keeps_swapping = true, .assignments = {ALL_OF_LIVEEQ}},
     {"matched, 4096 taps", .assignments = {MATCHED}},
+    {"matched, and four tagged and placed sources", .has_sources = true,
+     .assignments = {MATCHED, FOUR_SOURCES}},
 };
 
 static struct designer *designer;
@@ -67,7 +74,9 @@ static struct timing measure(const struct scenario *scenario)
         for (size_t port = 0; port < PORT_COUNT; port++) {
             buffers[port] = samples[port];
             for (size_t n = 0; n < PERIOD; n++)
-                samples[port][n] = (float)(level * noise_at(count++));
+                samples[port][n] = port < PORT_FIRST_SOURCE || scenario->has_sources
+                                       ? (float)(level * noise_at(count++))
+                                       : 0.0F;
         }
         if (scenario->keeps_swapping && period % PERIODS_TO_A_FADE == 0)
             engine_offer(engine, design(scenario));

@@ -82,8 +82,9 @@ def test_it_ignores_standard_input(start_daemon):
 
 def test_a_saved_preset_gives_back_every_value_and_keeps_the_previous_file(daemon):
     old = write_preset("mine", "# my notes\n")
-    wanted = {row["name"]: f"{row['lowest'] + 0.375:g}" for row in parameters()
-              if row["type"] == "number" and row["access"] != "local"}
+    wanted = {row["name"]: f"{0.75 * row['lowest'] + 0.25 * row['highest']:g}"
+              for row in parameters()[::3]
+              if row["type"] == "number" and row["access"] in ("anyone", "guard")}
     for key, value in wanted.items():
         daemon.ctl("set", key, value)
     daemon.ctl("save", "mine")

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from support.audio import noise
-from support.live import recording
+from support.live import MICS, recording
 from support.program import PLAIN, PRESETS, TOOLS, TSAN, parameters, wait_until
+from support.sources import effect_names
 
+SOURCE_1 = ["hearthru:source1_l", "hearthru:source1_r"]
 TRAP = {"LD_PRELOAD": str(TOOLS / "trap.so")}
 
 
@@ -31,11 +33,15 @@ def exercise(jack, daemon):
     sound[100:200], sound[300] = np.nan, 1e6
     daemon.ctl("set", "headset.profile", "liveeq")
     daemon.ctl("set", "headset.latency", 4)
-    with recording(sound) as probe:
+    with recording(np.c_[sound, sound], into=MICS + SOURCE_1) as probe:
         for row in parameters():
-            for _ in range(3 if row["access"] == "anyone" else 0):
+            for _ in range(2 if row["access"] in ("anyone", "live") else 0):
                 controller.send("/n/" + row["name"].replace(".", "/"), random.random())
                 time.sleep(0.003)
+        for name in effect_names():
+            controller.send("/source1/effect", name)
+            controller.send("/source1/spatial", int(random.integers(2)))
+            time.sleep(0.03)
         for name in PRESETS:
             daemon.ctl("preset", name)
             daemon.status()

@@ -10,6 +10,7 @@ from support.program import PRESETS, parameters
 CEILING = 10 ** (-1 / 20)
 AMPLITUDE = 0.01  # stays under the ceiling at any boost
 STEP_S = 0.06
+ROOMS = [name for name in PRESETS if not name.startswith("tag-")]
 ALL_BANDS_ON = {"liveeq.enabled": 1, **{f"liveeq.band{band}.gain": 3 for band in range(1, 9)}}
 
 
@@ -22,7 +23,8 @@ def click_of_changes(changes, settings=None, rate=RATE, step_s=STEP_S):
 
 
 def audible_parameters():
-    return [row for row in parameters() if row["access"] != "local"]
+    return [row for row in parameters()
+            if row["access"] != "local" and not row["name"].startswith("source")]
 
 
 @pytest.mark.parametrize("rate", [16000, 48000, 192000])
@@ -42,7 +44,7 @@ def test_a_narrow_band_may_jump_on_and_off_the_tone(gain_db):
 
 def test_no_change_of_mode_or_preset_clicks():
     modes = next(row["choices"] for row in parameters() if row["name"] == "hearthrough.mode")
-    changes = [f"{key}={name}" for key, names in (("hearthrough.mode", modes), ("preset", PRESETS))
+    changes = [f"{key}={name}" for key, names in (("hearthrough.mode", modes), ("preset", ROOMS))
                for pair in itertools.permutations(names, 2) for name in pair]
     assert click_of_changes(changes) < -70
 

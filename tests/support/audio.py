@@ -17,7 +17,7 @@ def db(gain):
 
 
 def level_db(sound):
-    return db(np.sqrt(np.mean(np.square(sound, dtype=float))))
+    return db(np.sqrt(np.mean(np.square(np.abs(sound), dtype=float))))
 
 
 def both_ears(samples):

@@ -6,7 +6,6 @@ import os
 import re
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,6 @@ from support.program import ASAN, PLAIN, TOOLS, hearthru, sets, wait_until
 
 MICS = ["hearthru:mic_l", "hearthru:mic_r"]
 OUTS = ["hearthru:out_l", "hearthru:out_r"]
-OPENING_FADE_S = 0.1
 
 
 class Process:
@@ -120,7 +118,6 @@ class Daemon(Process):
     def wait_until_running(self, **audio):
         wanted = {"state": "running", **audio}.items()
         wait_until(lambda: wanted <= self.status()["audio"].items())
-        time.sleep(OPENING_FADE_S)
         return self
 
 

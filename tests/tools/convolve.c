@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "dsp/convolve/convolver.h"
-#include "dsp/core/memory.h"
+#include "dsp/core/fade.h"
 #include "dsp/core/units.h"
 
 enum { MOST_FRAMES = 1 << 17, FADE_FRAMES = 200, NO_SUCH_KERNELS = 3 };
@@ -72,7 +72,7 @@ int main(int count, char *arguments[])
         fade_start(&fade, FADE_FRAMES);
         fade_advance(&fade, FADE_FRAMES);
         convolver_change(convolver, other);
-        convolver_run(convolver, &fade, sound + swap_at, FADE_FRAMES);
+        convolver_run(convolver, fade_shares(&fade), sound + swap_at, FADE_FRAMES);
         run(convolver, swap_at + FADE_FRAMES, frames, block);
     }
     convolver_free(convolver);

@@ -8,7 +8,7 @@
 #include "daemon/settings/settings.h"
 
 /* Start from all zeros. */
-struct source_files {
+struct loaded_files {
     char name[SETTING_TEXT_BYTES];
     double rate_hz;
     struct path_list paths;
@@ -17,7 +17,7 @@ struct source_files {
 };
 
 /* True if the name or the rate is new, or if `look_at_files` and one of them has changed. It then
- * empties `paths` and `problem` for the loader to fill, before source_files_stamp(). */
-bool source_files_are_stale(struct source_files *files, const char *name, double rate_hz,
+ * empties `paths` and `problem` for the loader to fill, before loaded_files_stamp(). */
+bool loaded_files_are_stale(struct loaded_files *files, const char *name, double rate_hz,
                             bool look_at_files);
-void source_files_stamp(struct source_files *files);
+void loaded_files_stamp(struct loaded_files *files);

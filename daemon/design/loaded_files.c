@@ -1,4 +1,4 @@
-#include "daemon/design/source_files.h"
+#include "daemon/design/loaded_files.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -20,7 +20,7 @@ static uint64_t stamp_of(const struct path_list *list)
     return stamp;
 }
 
-bool source_files_are_stale(struct source_files *files, const char *name, double rate_hz,
+bool loaded_files_are_stale(struct loaded_files *files, const char *name, double rate_hz,
                             bool look_at_files)
 {
     if (strcmp(files->name, name) == 0 && files->rate_hz == rate_hz &&
@@ -33,7 +33,7 @@ bool source_files_are_stale(struct source_files *files, const char *name, double
     return true;
 }
 
-void source_files_stamp(struct source_files *files)
+void loaded_files_stamp(struct loaded_files *files)
 {
     files->stamp = stamp_of(&files->paths);
 }

@@ -1,0 +1,152 @@
+#include "daemon/control/cue_player.h"
+
+#include <stdlib.h>
+
+#include "daemon/base/log.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+/* The ring rides out a stall of the control thread. Filling it by pieces keeps the loop quick. */
+#define RING_MS 600.0
+#define PIECE_MS 200.0
+#define STOP_FADE_MS 50.0
+enum { FEED_MS = 20 };
+
+enum stage { FREE, PREPARED, LAUNCHED };
+
+struct cue_player {
+    struct cue *cues;
+    struct cue_sound sounds[MAX_CUES];
+    enum stage stages[MAX_CUES];
+    sd_event_source *timer;
+    double rate_hz;
+    uint64_t serial;
+    struct log_throttle throttle;
+};
+
+static void release(struct cue_player *player, size_t i)
+{
+    struct report report = {0};
+    if (!cue_sound_close(&player->sounds[i], &report))
+        log_throttled(&player->throttle, "%s", report.text);
+    atomic_store(&player->cues[i].playing, false);
+    ring_free(player->cues[i].ring);
+    player->cues[i].ring = NULL;
+    player->stages[i] = FREE;
+}
+
+static void feed(struct cue_player *player, size_t i)
+{
+    struct cue *cue = &player->cues[i];
+    for (size_t fed = 0; fed < ms_to_frames(PIECE_MS, player->rate_hz) &&
+                         !atomic_load(&cue->has_ended) && ring_writable(cue->ring) >= CHUNK_FRAMES;
+         fed += CHUNK_FRAMES) {
+        stereo frames[CHUNK_FRAMES];
+        const size_t count =
+            ring_write(cue->ring, frames, cue_sound_read(&player->sounds[i], frames));
+        atomic_store(&cue->has_ended, count < CHUNK_FRAMES);
+    }
+}
+
+static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
+{
+    (void)source, (void)time_us;
+    struct cue_player *player = context;
+    for (size_t i = 0; i < MAX_CUES; i++) {
+        if (player->stages[i] == LAUNCHED && atomic_load(&player->cues[i].playing))
+            feed(player, i);
+        else if (player->stages[i] == LAUNCHED)
+            release(player, i);
+    }
+    if (cue_player_count(player))
+        loop_set_timer(player->timer, FEED_MS);
+    return 0;
+}
+
+bool cue_player_prepare(struct cue_player *player, const char *name, double source,
+                        enum origin origin, struct report *report)
+{
+    if (source < 1 || source > SOURCES || source != round(source))
+        return report_add(report, "the source is %g; the choices are 1 to %d", source, SOURCES);
+    size_t i = 0;
+    while (i < MAX_CUES && player->stages[i] != FREE)
+        i++;
+    if (i == MAX_CUES)
+        return report_add(report, "%d cues are playing, which is the most", MAX_CUES);
+    /* A mistake in the name matters more than a missing server. */
+    if (!cue_sound_open(&player->sounds[i], name, origin, player->rate_hz, report))
+        return false;
+    player->stages[i] = PREPARED;
+    player->cues[i].source = (size_t)source - 1;
+    return player->rate_hz > 0.0 || report_add(report, "there is no audio server to play it on");
+}
+
+void cue_player_launch(struct cue_player *player)
+{
+    for (size_t i = 0; i < MAX_CUES; i++) {
+        if (player->stages[i] != PREPARED)
+            continue;
+        struct cue *cue = &player->cues[i];
+        cue->ring = ring_new(ms_to_frames(RING_MS, player->rate_hz), sizeof(stereo));
+        cue->after_serial = player->serial;
+        cue->fade_frames = ms_to_frames(STOP_FADE_MS, player->rate_hz);
+        cue->faded_frames = 0;
+        atomic_store(&cue->has_ended, false);
+        atomic_store(&cue->is_stopping, false);
+        feed(player, i);
+        atomic_store(&cue->playing, true);
+        if (!cue_player_count(player))
+            loop_set_timer(player->timer, FEED_MS);
+        player->stages[i] = LAUNCHED;
+    }
+}
+
+void cue_player_abandon(struct cue_player *player)
+{
+    for (size_t i = 0; i < MAX_CUES; i++)
+        if (player->stages[i] == PREPARED)
+            release(player, i);
+}
+
+void cue_player_stop(struct cue_player *player)
+{
+    for (size_t i = 0; i < MAX_CUES; i++)
+        if (player->stages[i] == LAUNCHED)
+            atomic_store(&player->cues[i].is_stopping, true);
+}
+
+size_t cue_player_count(const struct cue_player *player)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < MAX_CUES; i++)
+        count += player->stages[i] == LAUNCHED;
+    return count;
+}
+
+void cue_player_follow(struct cue_player *player, uint64_t serial)
+{
+    player->serial = serial;
+}
+
+void cue_player_reset(struct cue_player *player, double rate_hz)
+{
+    for (size_t i = 0; i < MAX_CUES; i++)
+        if (player->stages[i] != FREE)
+            release(player, i);
+    player->rate_hz = rate_hz;
+}
+
+struct cue_player *cue_player_new(sd_event *loop, struct cue cues[MAX_CUES])
+{
+    struct cue_player *player = allocate(1, sizeof *player);
+    player->cues = cues;
+    player->timer = loop_add_timer(loop, on_timer, player);
+    return player;
+}
+
+void cue_player_free(struct cue_player *player)
+{
+    cue_player_reset(player, 0.0);
+    loop_remove(&player->timer);
+    free(player);
+}

@@ -1,0 +1,99 @@
+#include "daemon/design/sources.h"
+
+#include <string.h>
+
+#include "dsp/convolve/partitions.h"
+#include "dsp/effects/loudness.h"
+
+static void forget_placements(struct source_designs *designs)
+{
+    for (size_t i = 0; i < SOURCES; i++) {
+        shared_release(designs->each[i].placement);
+        designs->each[i].placement = NULL;
+    }
+}
+
+/* The default file is left unread until a source is placed, and need not exist until then. */
+static void load_hrtf(struct source_designs *designs, const struct settings *settings,
+                      double rate_hz, bool look_at_files)
+{
+    bool is_needed = settings->hrtf[0];
+    for (size_t i = 0; i < SOURCES; i++)
+        is_needed |= settings->sources[i].spatial;
+    struct loaded_files *files = &designs->hrtf_files;
+    const struct path path = is_needed ? hrtf_path(settings->hrtf) : (struct path){""};
+    if (!loaded_files_are_stale(files, path.text, rate_hz, look_at_files))
+        return;
+    path_list_add(is_needed ? &files->paths : NULL, path.text);
+    loaded_files_stamp(files);
+    struct hrtf *hrtf = is_needed ? hrtf_read(path.text, rate_hz, &files->problem) : NULL;
+    if (is_needed && !hrtf && designs->hrtf_rate_hz == rate_hz)
+        return;
+    forget_placements(designs);
+    hrtf_free(designs->hrtf);
+    designs->hrtf = hrtf;
+    designs->hrtf_rate_hz = rate_hz;
+}
+
+static struct shared *place(struct hrtf *hrtf, struct source_design *design, double azimuth_deg,
+                            double elevation_deg)
+{
+    if (!design->placement || design->azimuth_deg != azimuth_deg ||
+        design->elevation_deg != elevation_deg) {
+        struct response ears[EARS];
+        hrtf_responses(hrtf, azimuth_deg, elevation_deg, ears);
+        shared_release(design->placement);
+        design->placement = shared_filter(partitions_new(ears));
+        design->azimuth_deg = azimuth_deg;
+        design->elevation_deg = elevation_deg;
+        response_free(&ears[LEFT]);
+        response_free(&ears[RIGHT]);
+    }
+    return shared_use(design->placement);
+}
+
+static double matching_gain(struct source_designs *designs, struct source_design *design,
+                            const struct source_settings *source)
+{
+    const double *values = source->effect_values[source->effect];
+    bool is_known = design->matching_gain > 0.0 && design->effect == source->effect;
+    for (size_t i = 0; i < EFFECT_MAX_PARAMETERS; i++)
+        is_known &= design->values[i] == values[i];
+    if (!is_known) {
+        if (!designs->speech.length && effects[source->effect]->tick)
+            designs->speech = loudness_new_speech();
+        design->effect = source->effect;
+        memcpy(design->values, values, sizeof design->values);
+        design->matching_gain =
+            loudness_matching_gain(&designs->speech, effects[source->effect], values);
+    }
+    return design->matching_gain;
+}
+
+void sources_tune(struct source_designs *designs, const struct settings *settings,
+                  bool look_at_files, struct tuning *tuning)
+{
+    const double rate_hz = tuning->stream.rate_hz;
+    load_hrtf(designs, settings, rate_hz, look_at_files);
+    for (size_t i = 0; i < SOURCES; i++) {
+        const struct source_settings *source = &settings->sources[i];
+        struct source_tuning *tuned = &tuning->sources[i];
+        tuned->gain = db_to_gain(source->gain_db);
+        tuned->effect =
+            effect_prepare(effects[source->effect], source->effect_values[source->effect], rate_hz);
+        if (source->match_level)
+            tuned->effect.gain = matching_gain(designs, &designs->each[i], source);
+        if (source->spatial && designs->hrtf)
+            tuned->placement =
+                place(designs->hrtf, &designs->each[i], source->azimuth_deg - settings->yaw_deg,
+                      source->elevation_deg);
+    }
+}
+
+void source_designs_clear(struct source_designs *designs)
+{
+    forget_placements(designs);
+    hrtf_free(designs->hrtf);
+    response_free(&designs->speech);
+    path_list_free(&designs->hrtf_files.paths);
+}

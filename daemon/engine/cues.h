@@ -1,0 +1,27 @@
+/* Sounds that stream from the control thread into the sources. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "daemon/engine/ring.h"
+#include "dsp/core/stereo.h"
+
+enum { MAX_CUES = 16 };
+
+/* The control thread fills a cue in and sets `playing`. From then until it clears that, the audio
+ * thread has it, and the control thread only feeds the ring and sets the two flags. */
+struct cue {
+    atomic_bool playing, has_ended, is_stopping;
+    struct ring *ring; /* of stereo */
+    size_t source;
+    /* It waits for the tuning with this serial, so that it starts with its effect and place. */
+    uint64_t after_serial;
+    size_t fade_frames, faded_frames;
+};
+
+/* Audio thread. Adds the source's cues to its sound, which counts as silence and is not read unless
+ * `has_sound`. Returns whether there is sound now. */
+bool cues_add(struct cue cues[MAX_CUES], size_t source, uint64_t serial, bool has_sound,
+              stereo *sound, size_t frames);

@@ -1,0 +1,21 @@
+/* A SOFA file of head-related impulse responses, read with libmysofa. Not on the audio thread. */
+#pragma once
+
+#include "daemon/files/paths.h"
+#include "dsp/core/stereo.h"
+#include "dsp/spectrum/response.h"
+
+/* With its delay. A response itself is faded out by half of this: the rest would be a room. */
+enum { LONGEST_HRIR_MS = 40 };
+
+struct hrtf;
+
+/* The file for a setting's text. An empty one means the distribution's default. */
+struct path hrtf_path(const char *name);
+
+struct hrtf *hrtf_read(const char *path, double rate_hz, struct report *report);
+void hrtf_free(struct hrtf *hrtf);
+
+/* At one overall gain, which leaves speech from ahead at its level. */
+void hrtf_responses(struct hrtf *hrtf, double azimuth_deg, double elevation_deg,
+                    struct response ears[EARS]);

@@ -1,0 +1,43 @@
+/* The past of a stereo signal. Audio thread. */
+#pragma once
+
+#include "dsp/core/stereo.h"
+
+typedef float narrow_stereo __attribute__((vector_size(EARS * sizeof(float))));
+
+struct delay_line {
+    narrow_stereo *frames;
+    size_t mask;
+    size_t next;
+    size_t filled; /* older frames count as silence, so setting this to 0 clears the line */
+};
+
+/* A tap that feeds back needs this much, since the present frame is not known yet. */
+#define LEAST_FEEDBACK_FRAMES 2.0
+
+static inline void delay_line_write(struct delay_line *line, stereo frame)
+{
+    line->frames[line->next++ & line->mask] = __builtin_convertvector(frame, narrow_stereo);
+    line->filled += line->filled <= line->mask;
+}
+
+static inline stereo delay_line_at(const struct delay_line *line, stereo present, size_t age)
+{
+    if (age - 1 >= line->filled)
+        return age ? both_ears(0.0) : present;
+    return __builtin_convertvector(line->frames[(line->next - age) & line->mask], stereo);
+}
+
+/* Between frames, by Lagrange's cubic. `present` is the frame that has not been written yet. */
+static inline stereo delay_line_read(const struct delay_line *line, stereo present,
+                                     double delay_frames)
+{
+    const size_t first = delay_frames < 1.0 ? 0 : (size_t)(ptrdiff_t)delay_frames - 1;
+    const double d = delay_frames - (double)(ptrdiff_t)first;
+    const double inner = (d - 1.0) * (d - 2.0) * (1.0 / 6);
+    const double outer = d * (d - 3.0) * 0.5;
+    return inner * (3.0 - d) * delay_line_at(line, present, first) +
+           outer * (d - 2.0) * delay_line_at(line, present, first + 1) +
+           outer * (1.0 - d) * delay_line_at(line, present, first + 2) +
+           inner * d * delay_line_at(line, present, first + 3);
+}

@@ -1,0 +1,43 @@
+/* Runs one effect, and moves to other settings or another effect without a click. */
+#pragma once
+
+#include <stdalign.h>
+
+#include "dsp/core/fade.h"
+#include "dsp/effects/effect.h"
+
+/* An effect at some settings and one rate. */
+struct effect_setup {
+    alignas(stereo) unsigned char coefficients[EFFECT_BYTES];
+    const struct effect *effect;
+    uint64_t phase_step;
+    double gain;
+};
+
+struct effect_voice {
+    alignas(stereo) unsigned char state[EFFECT_BYTES];
+    const struct effect_setup *setup;
+    struct delay_line *line;
+    uint64_t phase;
+};
+
+/* Start from all zeros. */
+struct effect_unit {
+    struct effect_voice current, outgoing;
+    struct delay_line lines[2];
+};
+
+/* These three not on the audio thread. */
+struct effect_setup effect_prepare(const struct effect *effect, const double *values,
+                                   double rate_hz);
+void effect_unit_start(struct effect_unit *unit, const struct effect_setup *setup, double rate_hz);
+void effect_unit_stop(struct effect_unit *unit);
+
+/* Call as a fade starts. The old setup must outlive the fade. */
+void effect_unit_change(struct effect_unit *unit, const struct effect_setup *setup);
+
+/* In place. `share` is NULL, or the new setup's at each frame. */
+void effect_unit_run(struct effect_unit *unit, const double *share, stereo *sound, size_t frames);
+
+/* Lets time pass in silence, once the sound has died away. */
+void effect_unit_skip(struct effect_unit *unit, bool is_fading, size_t frames);
