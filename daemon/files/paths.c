@@ -29,8 +29,8 @@ static struct path home_folder(void)
     struct passwd entry;
     struct passwd *user = NULL;
     char strings[PATH_MAX];
-    getpwuid_r(getuid(), &entry, strings, sizeof strings, &user);
-    return path_format("%s", user ? user->pw_dir : "/");
+    const int error = getpwuid_r(getuid(), &entry, strings, sizeof strings, &user);
+    return path_format("%s", !error && user ? user->pw_dir : "/");
 }
 
 static struct path path_in_xdg(const char *variable, const char *otherwise, const char *name)

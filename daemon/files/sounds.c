@@ -36,14 +36,14 @@ static bool find_named(const char *name, struct path *path, struct report *repor
     const struct path folders[] = {path_in_config("sounds"), path_in_data("sounds")};
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         *path = find_in(folders[i].text, name);
+        if (!path->text[0])
+            continue;
         struct path real;
-        if (path->text[0])
-            return !realpath(path->text, real.text) ||
-                   path_is_same_file(path_folder(real.text).text, folders[i].text) ||
-                   report_add(
-                       report,
-                       "%s is a link that leads out of the sounds folder; copy the file there",
-                       name);
+        return !realpath(path->text, real.text) ||
+               path_is_same_file(path_folder(real.text).text, folders[i].text) ||
+               report_add(report,
+                          "%s is a link that leads out of the sounds folder; copy the file there",
+                          name);
     }
     return strcasecmp(name, SOUND_CHIME) == 0 ||
            report_add(report, "no sound is named \"%s\" in %s", name, folders[0].text);

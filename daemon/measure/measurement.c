@@ -34,9 +34,9 @@ bool measurement_ask(const char *text, char *answer, size_t room)
     size_t length = 0;
     int letter = 0;
     while (!interrupt_has_come() && (letter = getchar()) != EOF && letter != '\n')
-        if (length + 1 < room)
+        if (answer && length + 1 < room)
             answer[length++] = (char)letter;
-    if (room)
+    if (answer)
         answer[length] = '\0';
     return letter == '\n' || (length > 0 && !interrupt_has_come());
 }

@@ -51,9 +51,9 @@ const struct kernels *kernels_plain(void);
 
 static inline const struct kernels *kernels_fastest(void)
 {
-    const struct kernels *const choices[] = {kernels_avx2(), kernels_neon(), kernels_plain()};
-    size_t best = 0;
-    while (!choices[best])
-        best++;
-    return choices[best];
+    const struct kernels *const choices[] = {kernels_avx2(), kernels_neon()};
+    for (size_t i = 0; i < sizeof choices / sizeof(void *); i++)
+        if (choices[i])
+            return choices[i];
+    return kernels_plain();
 }

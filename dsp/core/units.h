@@ -14,7 +14,7 @@ static inline double db_to_gain(double level_db)
 
 static inline double gain_to_db(double gain)
 {
-    return fmax(20.0 * log10(gain), FLOOR_DB);
+    return gain > 0.0 ? fmax(20.0 * log10(gain), FLOOR_DB) : FLOOR_DB;
 }
 
 static inline size_t ms_to_frames(double time_ms, double rate_hz)

@@ -56,7 +56,7 @@ static void find_direction(const struct descent *descent)
 {
     const size_t size = descent->size;
     float *direction = descent->direction;
-    double shares[MEMORY];
+    double shares[MEMORY] = {0};
     memcpy(direction, descent->gradient, size * sizeof(float));
     for (size_t i = 0; i < descent->lesson_count; i++) {
         const struct lesson *lesson = &descent->lessons[i];

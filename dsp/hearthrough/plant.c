@@ -179,14 +179,16 @@ void plant_free(struct plant *plant)
     free(plant);
 }
 
-double plant_excess(const struct plant *plant, const struct response *filter, const struct equaliser *after)
+double plant_excess(const struct plant *plant, const struct response *filter,
+                    const struct equaliser *after)
 {
     struct fft *fine = fft_new(CHECK_OFFSETS * plant->fft->size);
     float complex *spectrum = fft_spectrum_of(fine, filter);
     float excess_power = 0.0F;
     for (size_t k = 0; k < fine->bins; k++) {
         const float cap = plant->hard_cap[(k + CHECK_OFFSETS / 2) / CHECK_OFFSETS];
-        const double complex curve = equaliser_response(after, (double)k * plant->bin_hz / CHECK_OFFSETS);
+        const double complex curve =
+            equaliser_response(after, (double)k * plant->bin_hz / CHECK_OFFSETS);
         const float over = power_of(spectrum[k] * (float complex)curve) / (cap * cap);
         excess_power = over > excess_power ? over : excess_power;
     }

@@ -51,7 +51,8 @@ void plant_free(struct plant *plant);
 void plant_aim_flat(struct plant *plant, double level);
 
 /* The factor by which the filter, followed by that equaliser, passes the hard cap, or 1. */
-double plant_excess(const struct plant *plant, const struct response *filter, const struct equaliser *after);
+double plant_excess(const struct plant *plant, const struct response *filter,
+                    const struct equaliser *after);
 
 /* Turns the filter down by its own excess. */
 void plant_enforce_cap(const struct plant *plant, struct response *filter);

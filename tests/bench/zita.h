@@ -10,8 +10,8 @@ extern "C" {
 struct zita;
 
 struct zita *zita_new(float *const taps[2], size_t length, size_t period, size_t longest_partition);
-void zita_free(struct zita *zita);
-void zita_run(struct zita *zita, float *const ears[2]);
+void zita_free(struct zita *peer);
+void zita_run(struct zita *peer, float *const ears[2]);
 
 #ifdef __cplusplus
 }

@@ -28,7 +28,7 @@ def from_its_start(sound, frames):
 
 def test_a_cue_of_speech_comes_out_tagged_and_placed_over_the_room_and_the_trap_is_silent(
         jack, start_daemon):
-    words = speech("female")[RATE:3 * RATE]
+    words = speech("female")[RATE:3 * RATE] / 4  # which stays under the limiter
     save(config_path("sounds/words.wav"), words)
     sofa = data("hrtf/FHK_HRIR_L2354.sofa")
     daemon = start_daemon({**DIRECT, "spatial.hrtf": sofa}, build=PLAIN,

@@ -40,7 +40,8 @@ def test_telephone_follows_its_formula(mix):
 def test_the_telephones_band_is_35_db_down_outside_and_its_hiss_is_the_same_at_any_rate(rate):
     taps = taps_of("telephone", rate, noise=0)
     outside = np.r_[np.linspace(0, 200, 50), np.linspace(4500, rate / 2, 500)]
-    assert db(response_at(taps, outside, rate)).max() < db(response_at(taps, FREQS, rate)).max() - 35
+    inside_db, outside_db = (db(response_at(taps, freqs, rate)).max() for freqs in (FREQS, outside))
+    assert outside_db < inside_db - 35
     quiet = tone(50, 2, 0.02, rate)
     hiss = effect("telephone", quiet, rate=rate) - effect("telephone", quiet, rate=rate, noise=0)
     # Uniform noise of 0.02, of which about 2.9 kHz in 22.05 pass.
@@ -53,7 +54,8 @@ def test_overdrive_follows_its_curve(alpha, threshold):
     v = np.abs(x) / alpha
     curve = np.select([v < threshold / 3, v < 2 * threshold / 3],
                       [2 * v, threshold - 3 * (v - 2 * threshold / 3) ** 2 / threshold], threshold)
-    assert_same(effect("overdrive", x, alpha=alpha, threshold=threshold), alpha * np.sign(x) * curve)
+    assert_same(effect("overdrive", x, alpha=alpha, threshold=threshold),
+                alpha * np.sign(x) * curve)
 
 
 @pytest.mark.parametrize("mix, dist, q", [(0.75, 2, 0), (1, 1, 0.1), (1, 8, -0.25)])
@@ -68,7 +70,8 @@ def test_tube_follows_its_curve_and_filters(mix, dist, q):
     assert_same(effect("tube", x, rate=THESIS, mix=mix, dist=dist, q=q), expected, -90)
 
 
-@pytest.mark.parametrize("values, g, d", [({}, 0.7, 40), ({"gain": 0.9, "delay": 18.14059}, 0.9, 800)])
+@pytest.mark.parametrize("values, g, d", [({}, 0.7, 40),
+                                          ({"gain": 0.9, "delay": 18.14059}, 0.9, 800)])
 def test_reverb_is_the_allpass_comb(values, g, d):
     b = np.r_[-g, np.zeros(d - 1), 1]
     assert_same(effect("reverb", PULSE, rate=THESIS, **values),
@@ -102,7 +105,7 @@ def test_barberpole_shifts_half_of_the_sound_up_and_keeps_the_other_sideband_40_
                                      "barberpole.delay": 0}, rate=rate)
     lines = np.abs(np.fft.rfft(shifted[rate:, 0])) * 2 / rate / 0.05
     at = freqs.astype(int)
-    assert lines[at] == pytest.approx(0.5, abs=0.01) and lines[at + 5] == pytest.approx(0.5, abs=0.01)
+    assert lines[np.r_[at, at + 5]] == pytest.approx(0.5, abs=0.01)
     assert db(lines[at - 5] / lines[at + 5]).max() < -40
 
 

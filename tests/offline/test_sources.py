@@ -77,7 +77,7 @@ def test_a_source_stays_in_the_room_as_the_head_turns():
 
 def test_between_measured_directions_the_response_lies_between_theirs_with_no_comb():
     before, between, after = (placed(azimuth)[:, 0] for azimuth in (30, 32.5, 35))
-    assert min(map(arrival, (before, after))) < arrival(between) < max(map(arrival, (before, after)))
+    assert arrival(before) > arrival(between) > arrival(after)
     treble = FREQS[(FREQS > 10000)]
     levels = [level_db(np.abs(response_at(taps, treble))) for taps in (before, between, after)]
     assert levels[1] == pytest.approx((levels[0] + levels[2]) / 2, abs=0.7)
@@ -124,7 +124,8 @@ def test_a_truncated_source_file_gets_its_cause(ending, cause):
     soundfile.write(f"a.{ending}", noise(2), RATE)
     whole = Path(f"a.{ending}").read_bytes()
     write(f"a.{ending}", whole[:len(whole) * 2 // 3])
-    assert cause in refusal("render", save("in.wav", noise(2)), "out.wav", "--source", f"1=a.{ending}")
+    assert cause in refusal("render", save("in.wav", noise(2)), "out.wav", "--source",
+                            f"1=a.{ending}")
 
 
 def test_a_wav_file_from_a_pipe_is_not_taken_for_truncated():
