@@ -1,4 +1,5 @@
 # make               build/hearthru, which runs in place
+# make install       with PREFIX (/usr/local, or ~/.local) and DESTDIR; also uninstall
 # make test          every test (scripts/test installs what they need)
 # make bench         the speed figures
 # make VARIANT=asan  build/hearthru-asan; also tsan, and strict for warnings as errors
@@ -7,7 +8,7 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa
+PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa libpipewire-0.3
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer
@@ -17,7 +18,7 @@ VARIANT_FLAGS_strict := -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes -Wm
 SUFFIX := $(if $(VARIANT),-$(VARIANT))
 OBJ := build/obj$(SUFFIX)
 
-SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -I. \
+SOURCE_FLAGS := -std=gnu11 -D_GNU_SOURCE -I. \
                 $(patsubst -I%,-isystem%,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
 # Complex products skip their slow checks for infinity, which no spectrum here can hold.
 ALL_CFLAGS = $(SOURCE_FLAGS) -pthread -Wall -Wextra -fno-math-errno -ftree-vectorize $(LIMITED_RANGE) \
@@ -31,7 +32,7 @@ LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lfftw3f_threads -lm
 SOURCES := $(wildcard dsp/*/*.c daemon/*/*.c)
 LIBRARY := $(OBJ)/libhearthru.a
 
-.PHONY: all clean source-flags
+.PHONY: all clean install uninstall source-flags
 all: build/hearthru$(SUFFIX)
 
 build/hearthru$(SUFFIX): $(OBJ)/daemon/main.o $(LIBRARY)
@@ -44,6 +45,34 @@ $(LIBRARY): $(SOURCES:%.c=$(OBJ)/%.o)
 $(OBJ)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+PREFIX ?= /usr/local
+# A shell that is not bash leaves the tilde in PREFIX=~/.local.
+FULL_PREFIX = $(if $(filter ~/%,$(firstword $(PREFIX))),$(HOME)$(patsubst ~%,%,$(PREFIX)),$(PREFIX))
+ROOT = $(DESTDIR)$(FULL_PREFIX)
+# systemd looks in lib only under /usr and /usr/local.
+UNIT = $(ROOT)/$(if $(filter /usr /usr/local,$(PREFIX)),lib,share)/systemd/user/hearthru.service
+
+install: build/hearthru
+	install -D build/hearthru "$(ROOT)/bin/hearthru"
+	cd config && find . -type f -exec install -D -m 644 {} "$(ROOT)/share/hearthru/{}" \;
+	install -D -m 644 -t "$(ROOT)/share/doc/hearthru/docs" docs/*.md docs/*.png
+	install -D -m 644 -t "$(ROOT)/share/doc/hearthru" README.md
+	install -D -t "$(ROOT)/share/doc/hearthru/scripts" scripts/example-* scripts/listening-test
+	install -D -m 644 docs/hearthru.1 "$(ROOT)/share/man/man1/hearthru.1"
+	install -D -m 644 scripts/hearthru.bash-completion \
+	    "$(ROOT)/share/bash-completion/completions/hearthru"
+	sed 's|/usr/bin/hearthru|"$(FULL_PREFIX)/bin/hearthru"|' systemd/hearthru.service | \
+	    install -D -m 644 /dev/stdin "$(UNIT)"
+
+# Under ~/.local, share/hearthru also holds the user's own sounds, so only our files go.
+uninstall:
+	cd config && find . -type f -exec rm -f "$(ROOT)/share/hearthru/{}" \;
+	cd config && find . -depth -type d -exec rmdir "$(ROOT)/share/hearthru/{}" \; 2>/dev/null
+	rmdir "$(ROOT)/share/hearthru" 2>/dev/null || true
+	rm -rf "$(ROOT)/share/doc/hearthru"
+	rm -f "$(ROOT)/bin/hearthru" "$(ROOT)/share/man/man1/hearthru.1" "$(UNIT)" \
+	    "$(ROOT)/share/bash-completion/completions/hearthru"
 
 clean:
 	rm -rf build

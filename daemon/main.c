@@ -14,6 +14,8 @@ static const struct {
     int (*run)(char *const arguments[]);
     const char *job;
 } COMMANDS[] = {
+    {"setup", command_setup, "choose the headset and its level"},
+    {"doctor", command_doctor, "find what is wrong, and how to mend it"},
     {"run", command_run, "run the daemon"},
     {"ctl", command_ctl, "ask or change the running daemon"},
     {"check", command_check, "check a config, preset or headset profile"},

@@ -5,6 +5,7 @@ import pytest
 pytest.register_assert_rewrite("support")
 
 from support.live import Daemon, Jack, Process  # noqa: E402
+from support.pipewire import PipeWire  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
@@ -13,6 +14,10 @@ def scratch(tmp_path, monkeypatch):
     for name in ("HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"):
         (tmp_path / name).mkdir(mode=0o700)
         monkeypatch.setenv(name, str(tmp_path / name))
+    for name in ("PIPEWIRE_REMOTE", "PIPEWIRE_RUNTIME_DIR", "NOTIFY_SOCKET", "DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    for name in ("DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"):
+        monkeypatch.setenv(name, f"unix:abstract=hearthru-test-{os.getpid()}")
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"hearthru-test-{os.getpid()}")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
@@ -36,7 +41,20 @@ def jack(stopped_jack):
 
 
 @pytest.fixture
-def background(stopped_jack):
+def stopped_pipewire():
+    pipewire = PipeWire()
+    yield pipewire
+    pipewire.close()
+
+
+@pytest.fixture
+def pipewire(stopped_pipewire):
+    stopped_pipewire.start()
+    return stopped_pipewire
+
+
+@pytest.fixture
+def background(stopped_jack, stopped_pipewire):
     """Starts processes, and ends them before the server. Each daemon must end cleanly."""
     started = []
 

@@ -1,16 +1,79 @@
 #include "daemon/backend/backend.h"
 
 #include <string.h>
+#include <sys/eventfd.h>
 
-const struct backend_type *backend_find(const char *name, struct report *report)
+#include "daemon/base/clock.h"
+
+enum { SETTLE_POLL_MS = 5, SETTLE_CYCLES = 3 };
+#define SETTLE_PATIENCE_S 1.0
+
+bool backend_find(const char *name, const struct backend_type **type, struct report *report)
 {
-    if (strcasecmp(name, "auto") == 0 || strcasecmp(name, "jack") == 0)
-        return &jack_backend;
-    if (strcasecmp(name, "pipewire") == 0)
-        report_add(report, "this build speaks JACK only; on PipeWire, use pw-jack hearthru run");
-    else
-        report_add(report, "--backend is \"%s\"; the choices are auto, jack, pipewire", name);
-    return NULL;
+    *type = strcasecmp(name, "jack") == 0       ? &jack_backend
+            : strcasecmp(name, "pipewire") == 0 ? &pipewire_backend
+                                                : NULL;
+    return *type || strcasecmp(name, "auto") == 0 ||
+           report_add(report, "--backend is \"%s\"; the choices are auto, jack, pipewire", name);
+}
+
+struct backend *backend_open(const struct backend_type *type, const struct client_spec *spec,
+                             struct report *report)
+{
+    if (type)
+        return type->open(spec, report);
+    struct report causes = {0};
+    struct backend *backend = pipewire_backend.open(spec, &causes);
+    if (!backend)
+        backend = jack_backend.open(spec, &causes);
+    if (!backend)
+        report_add(report, "%s, and %.*s", strchr(causes.text, '\n') + 1,
+                   (int)strcspn(causes.text, "\n"), causes.text);
+    return backend;
+}
+
+void backend_close(struct backend *backend)
+{
+    if (backend)
+        backend->type->close(backend);
+}
+
+struct backend_state backend_state(const struct backend *backend)
+{
+    return (struct backend_state){.alive = !atomic_load(&backend->dead),
+                                  .rate_hz = atomic_load(&backend->cycle.rate_hz),
+                                  .period_frames = atomic_load(&backend->cycle.period_frames),
+                                  .cycles = atomic_load(&backend->cycle.ended),
+                                  .xruns = atomic_load(&backend->xruns),
+                                  .port_changes = atomic_load(&backend->port_changes)};
+}
+
+static void keep_peer(void *kept, const struct peer *peer)
+{
+    *(struct peer *)kept = *peer;
+}
+
+bool backend_find_peer(struct backend *backend, const char *name, struct peer *peer)
+{
+    *peer = (struct peer){0};
+    if (name[0])
+        backend->type->visit_peers(backend, name, keep_peer, peer);
+    return peer->name[0];
+}
+
+struct backend_state backend_settle(struct backend *backend, size_t period_frames)
+{
+    const bool can_ask = backend->type->request_period && period_frames;
+    if (can_ask)
+        backend->type->request_period(backend, period_frames);
+    const double give_up_s = clock_now_s() + SETTLE_PATIENCE_S;
+    const uint32_t first = backend_state(backend).cycles;
+    for (;; clock_sleep_ms(SETTLE_POLL_MS)) {
+        const struct backend_state state = backend_state(backend);
+        if (clock_now_s() > give_up_s || (state.cycles - first >= SETTLE_CYCLES &&
+                                          (!can_ask || state.period_frames == period_frames)))
+            return state;
+    }
 }
 
 bool client_name_check(const char *name, struct report *report)
@@ -18,4 +81,20 @@ bool client_name_check(const char *name, struct report *report)
     return (name[0] && strlen(name) <= CLIENT_NAME_MAX_BYTES && !strpbrk(name, "/:")) ||
            report_add(report, "--name is \"%s\"; it takes 1 to %d bytes with no slash or colon",
                       name, CLIENT_NAME_MAX_BYTES);
+}
+
+void backend_wake(const struct backend *backend)
+{
+    if (backend->cycle.spec->wake_fd >= 0)
+        eventfd_write(backend->cycle.spec->wake_fd, 1);
+}
+
+bool link_is_possible(const struct port_spec *own, const char *peer, bool exists,
+                      enum direction direction, struct report *report)
+{
+    if (!exists)
+        return report_add(report, "there is no port %s for %s", peer, own->name);
+    return direction != own->direction ||
+           report_add(report, "%s cannot be linked to %s: both are %s", own->name, peer,
+                      direction == INPUT ? "inputs" : "outputs");
 }

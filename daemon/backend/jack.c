@@ -2,11 +2,12 @@
  * leave a mark: PipeWire skips periods while one runs. */
 #include <errno.h>
 #include <jack/jack.h>
-#include <stdatomic.h>
+#include <math.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
+#include <string.h>
 
 #include "daemon/backend/backend.h"
+#include "daemon/base/text.h"
 #include "dsp/core/memory.h"
 
 struct jack {
@@ -14,60 +15,44 @@ struct jack {
     const struct client_spec *spec;
     jack_client_t *client;
     jack_port_t *ports[BACKEND_MAX_PORTS];
-    atomic_bool dead;
-    atomic_uint rate_hz, period_frames, xruns, port_changes;
+    atomic_uint rate_hz;
 };
 
 static int on_process(jack_nframes_t frames, void *context)
 {
-    const struct jack *jack = context;
+    struct jack *jack = context;
     float *buffers[BACKEND_MAX_PORTS];
     for (size_t i = 0; i < jack->spec->port_count; i++)
         buffers[i] = jack_port_get_buffer(jack->ports[i], frames);
-    jack->spec->process(jack->spec->context, buffers, frames);
-    return 0;
-}
-
-static int wake(const struct jack *jack)
-{
-    if (jack->spec->wake_fd >= 0)
-        eventfd_write(jack->spec->wake_fd, 1);
+    cycle_run(&jack->backend.cycle, buffers, frames, atomic_load(&jack->rate_hz));
     return 0;
 }
 
 static void on_shutdown(void *context)
 {
-    struct jack *jack = context;
-    atomic_store(&jack->dead, true);
-    wake(jack);
-}
-
-/* JACK2 also calls this once on the audio thread, with the size that we know already. */
-static int on_period(jack_nframes_t frames, void *context)
-{
-    struct jack *jack = context;
-    return atomic_exchange(&jack->period_frames, frames) == frames ? 0 : wake(jack);
+    struct backend *backend = context;
+    atomic_store(&backend->dead, true);
+    backend_wake(backend);
 }
 
 static int on_rate(jack_nframes_t rate_hz, void *context)
 {
-    struct jack *jack = context;
-    return atomic_exchange(&jack->rate_hz, rate_hz) == rate_hz ? 0 : wake(jack);
+    atomic_store(&((struct jack *)context)->rate_hz, rate_hz);
+    return 0;
 }
 
 static int on_xrun(void *context)
 {
-    struct jack *jack = context;
-    atomic_fetch_add(&jack->xruns, 1);
+    atomic_fetch_add(&((struct backend *)context)->xruns, 1);
     return 0;
 }
 
 static void on_port(jack_port_id_t port, int registered, void *context)
 {
     (void)port, (void)registered;
-    struct jack *jack = context;
-    atomic_fetch_add(&jack->port_changes, 1);
-    wake(jack);
+    struct backend *backend = context;
+    atomic_fetch_add(&backend->port_changes, 1);
+    backend_wake(backend);
 }
 
 /* The library would print five lines for every try without a server, some on the audio thread. */
@@ -115,36 +100,22 @@ static struct backend *open_client(const struct client_spec *spec, struct report
     jack->backend.type = &jack_backend;
     jack->spec = spec;
     jack->client = client;
+    jack->backend.cycle.spec = spec;
     atomic_store(&jack->rate_hz, jack_get_sample_rate(client));
-    atomic_store(&jack->period_frames, jack_get_buffer_size(client));
-    if (!register_ports(jack, report)) {
-        close_client(&jack->backend);
-        return NULL;
-    }
+    atomic_store(&jack->backend.cycle.rate_hz, jack_get_sample_rate(client));
+    atomic_store(&jack->backend.cycle.period_frames, jack_get_buffer_size(client));
     jack_set_process_callback(client, on_process, jack);
-    jack_set_buffer_size_callback(client, on_period, jack);
     jack_set_sample_rate_callback(client, on_rate, jack);
     jack_set_xrun_callback(client, on_xrun, jack);
     jack_set_port_registration_callback(client, on_port, jack);
     /* Not the info variant, which PipeWire before 0.3.71 never calls. */
     jack_on_shutdown(client, on_shutdown, jack);
-    return &jack->backend;
-}
-
-static bool start(struct backend *backend, struct report *report)
-{
-    return jack_activate(((struct jack *)backend)->client) == 0 ||
-           report_add(report, "the JACK server does not start this client");
-}
-
-static struct backend_state state(struct backend *backend)
-{
-    struct jack *jack = (struct jack *)backend;
-    return (struct backend_state){.alive = !atomic_load(&jack->dead),
-                                  .rate_hz = atomic_load(&jack->rate_hz),
-                                  .period_frames = atomic_load(&jack->period_frames),
-                                  .xruns = atomic_load(&jack->xruns),
-                                  .port_changes = atomic_load(&jack->port_changes)};
+    if (register_ports(jack, report) &&
+        (jack_activate(client) == 0 ||
+         report_add(report, "the JACK server does not start this client")))
+        return &jack->backend;
+    close_client(&jack->backend);
+    return NULL;
 }
 
 static bool is_linked(struct backend *backend, size_t port, const char *peer)
@@ -161,17 +132,18 @@ static int rewire(const struct jack *jack, size_t port, const char *peer,
                                                       : action(jack->client, own, peer);
 }
 
+static enum direction direction_of(const jack_port_t *port)
+{
+    return (jack_port_flags(port) & JackPortIsInput) ? INPUT : OUTPUT;
+}
+
 static bool link_port(struct backend *backend, size_t port, const char *peer, struct report *report)
 {
     const struct jack *jack = (struct jack *)backend;
     const struct port_spec *own = &jack->spec->ports[port];
     const jack_port_t *other = jack_port_by_name(jack->client, peer);
-    if (!other)
-        return report_add(report, "there is no port %s for %s; jack_lsp lists them", peer,
-                          own->name);
-    if (!(jack_port_flags(other) & (own->direction == INPUT ? JackPortIsOutput : JackPortIsInput)))
-        return report_add(report, "%s cannot be linked to %s: both are %s", own->name, peer,
-                          own->direction == INPUT ? "inputs" : "outputs");
+    if (!link_is_possible(own, peer, other != NULL, other ? direction_of(other) : INPUT, report))
+        return false;
     const int error = rewire(jack, port, peer, jack_connect);
     return !error || error == EEXIST ||
            report_add(report, "the JACK server does not link %s to %s", own->name, peer);
@@ -182,6 +154,39 @@ static void unlink_port(struct backend *backend, size_t port, const char *peer)
     rewire((struct jack *)backend, port, peer, jack_disconnect);
 }
 
+static void visit_peer(const struct jack *jack, const char *name, peer_visitor *visit,
+                       void *context)
+{
+    const jack_port_t *port = jack_port_by_name(jack->client, name);
+    if (!port)
+        return;
+    struct peer peer = {.direction = direction_of(port),
+                        .is_device = jack_port_flags(port) & JackPortIsPhysical,
+                        .volume = NAN};
+    text_format(peer.name, sizeof peer.name, "%s", jack_port_name(port));
+    text_format(peer.device, sizeof peer.device, "%.*s", (int)strcspn(peer.name, ":"), peer.name);
+    text_format(peer.description, sizeof peer.description, "%s", peer.device);
+    /* jackd drives one card. Any other device is a bridge such as alsa_in, with a clock of its own.
+     */
+    if (peer.is_device && jack_port_by_name(jack->client, "system:playback_1"))
+        text_format(peer.clock, sizeof peer.clock, "%s", peer.device);
+    visit(context, &peer);
+}
+
+static void visit_peers(struct backend *backend, const char *name, peer_visitor *visit,
+                        void *context)
+{
+    const struct jack *jack = (struct jack *)backend;
+    if (name) {
+        visit_peer(jack, name, visit, context);
+        return;
+    }
+    const char **names = jack_get_ports(jack->client, NULL, JACK_DEFAULT_AUDIO_TYPE, 0);
+    for (size_t i = 0; names && names[i]; i++)
+        visit_peer(jack, names[i], visit, context);
+    jack_free(names);
+}
+
 const struct backend_type jack_backend = {
-    "jack", open_client, start, close_client, state, is_linked, link_port, unlink_port,
+    "jack", open_client, close_client, is_linked, link_port, unlink_port, visit_peers, NULL,
 };

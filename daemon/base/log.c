@@ -1,20 +1,40 @@
 #include "daemon/base/log.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/base/text.h"
 
 enum { LINE_BYTES = 1200, THROTTLE_WINDOW_S = 60, THROTTLE_LINES = 5 };
 
+/* The journal names the program itself, and takes the priority from a prefix. */
+static bool goes_to_journal(void)
+{
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char own[sizeof "18446744073709551615:18446744073709551615"];
+    return stream && fstat(STDERR_FILENO, &status) == 0 &&
+           text_format(own, sizeof own, "%ju:%ju", (uintmax_t)status.st_dev,
+                       (uintmax_t)status.st_ino) &&
+           strcmp(stream, own) == 0;
+}
+
 static void __attribute__((format(printf, 2, 0)))
-write_line(const char *prefix, const char *format, va_list arguments)
+write_line(bool is_error, const char *format, va_list arguments)
 {
     char line[LINE_BYTES];
     vsnprintf(line, sizeof line, format, arguments);
     text_make_printable(line);
+    const char *prefix = goes_to_journal() ? is_error ? SD_WARNING : SD_INFO
+                         : is_error        ? "hearthru: "
+                                           : "";
     fprintf(stderr, "%s%s\n", prefix, line);
 }
 
@@ -22,7 +42,7 @@ void log_info(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    write_line("", format, arguments);
+    write_line(false, format, arguments);
     va_end(arguments);
 }
 
@@ -30,7 +50,7 @@ void log_error(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    write_line("hearthru: ", format, arguments);
+    write_line(true, format, arguments);
     va_end(arguments);
 }
 
@@ -59,7 +79,7 @@ void log_throttled(struct log_throttle *throttle, const char *format, ...)
 
     va_list arguments;
     va_start(arguments, format);
-    write_line("hearthru: ", format, arguments);
+    write_line(true, format, arguments);
     va_end(arguments);
     if (++throttle->logged == THROTTLE_LINES)
         log_error("more messages of that kind are not logged for a minute");

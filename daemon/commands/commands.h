@@ -2,7 +2,11 @@
 #pragma once
 
 #define DEFAULT_CLIENT_NAME "hearthru"
+/* Where the first measurement goes. */
+#define FIRST_PROFILE "mine"
 
+int command_setup(char *const arguments[]);
+int command_doctor(char *const arguments[]);
 int command_run(char *const arguments[]);
 int command_ctl(char *const arguments[]);
 int command_check(char *const arguments[]);

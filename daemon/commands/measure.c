@@ -4,14 +4,15 @@
 
 #include "daemon/commands/commands.h"
 #include "daemon/commands/interrupt.h"
+#include "daemon/commands/prompt.h"
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
+#include "daemon/control/links.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/startup.h"
 #include "daemon/measure/measurement.h"
 #include "dsp/core/units.h"
 
-#define FIRST_PROFILE "mine"
 #define LOUDEST_DBFS (-10)
 
 static const struct step {
@@ -60,7 +61,7 @@ static void unmute_daemon(const struct measurement *measurement, const char *nam
 {
     if ((measurement->unattended && measurement->is_worn) ||
         (!measurement->unattended &&
-         measurement_ask("Put the headset back on, and press Enter to unmute.", NULL, 0)))
+         prompt("Put the headset back on, and press Enter to unmute.", NULL, 0)))
         ctl_request(name, (const char *[]){"set", "mute", "false"}, 3, report);
     else
         puts(
@@ -72,7 +73,8 @@ static void wire(struct measurement *measurement, const struct options *options)
     for (size_t ear = 0; ear < EARS; ear++) {
         const struct link_settings *links = &measurement->settings.links;
         const char *configured[PAIR_COUNT] = {[PAIR_OUT] = links->peers[PORT_OUT_L + ear],
-                                              [PAIR_MIC] = links->peers[PORT_MIC_L + ear]};
+                                              [PAIR_MIC] = links->peers[PORT_MIC_L + ear],
+                                              [PAIR_INNER] = links->peers[PORT_INNER_L + ear]};
         for (size_t pair = 0; pair < PAIR_COUNT; pair++) {
             const struct words *given = &options->ports[pair];
             const char *peer =
@@ -104,6 +106,7 @@ static bool run_step(const struct step *step, struct measurement *measurement,
     measurement->config = startup_config_path(&options->startup);
     measurement->folder = folder_to_write(profile);
     measurement->repeats = (size_t)options->repeats;
+    measurement->settings.links = links_wanted(&measurement->settings.links);
     wire(measurement, options);
 
     interrupt_catch();
@@ -161,7 +164,7 @@ int command_measure(char *const arguments[])
          .repeated = &options.ports[PAIR_MIC]},
         {"out", "PORT", "an earpiece (link.out_l, link.out_r)",
          .repeated = &options.ports[PAIR_OUT]},
-        {"inner", "PORT", "a microphone inside the headset",
+        {"inner", "PORT", "an inner microphone (link.inner_l, link.inner_r)",
          .repeated = &options.ports[PAIR_INNER]},
         {"speaker", "PORT", "for leak: a loudspeaker to sweep; without one, it listens to the room",
          .repeated = &options.ports[PAIR_SPEAKER]},
@@ -178,7 +181,7 @@ int command_measure(char *const arguments[])
         return outcome;
     struct report report = {0};
     const struct step *step = find_step(&words, &report);
-    if (!step || !(measurement.backend = backend_find(options.backend_name, &report)) ||
+    if (!step || !backend_find(options.backend_name, &measurement.backend, &report) ||
         !client_name_check(options.daemon_name, &report))
         return usage_error(&usage, "%s", report.text);
     measurement.recordings[0] = words.items[1];

@@ -6,8 +6,11 @@
 #include "daemon/commands/usage.h"
 #include "daemon/control/connection.h"
 #include "daemon/control/ctl_server.h"
+#include "daemon/control/keeper.h"
 #include "daemon/control/reloader.h"
+#include "daemon/control/service.h"
 #include "daemon/files/startup.h"
+#include "daemon/files/state_file.h"
 #include "daemon/osc/server.h"
 
 struct daemon {
@@ -17,6 +20,8 @@ struct daemon {
     struct reloader *reloader;
     struct sound *sound;
     struct connection *connection;
+    struct keeper *keeper;
+    struct service *service;
 };
 
 static int on_signal(sd_event_source *source, const struct signalfd_siginfo *info, void *context)
@@ -24,9 +29,12 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
     (void)source;
     struct daemon *daemon = context;
     if (info->ssi_signo == SIGHUP) {
+        service_begin_reload();
         reloader_reload(daemon->reloader);
         sound_reload(daemon->sound);
+        service_end_reload();
     } else {
+        service_begin_stop();
         connection_stop(daemon->connection);
     }
     return 0;
@@ -66,11 +74,15 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
     if (!daemon->sound)
         return false;
     daemon->connection = connection_new(hub, daemon->sound, backend);
+    daemon->keeper = keeper_new(hub);
+    daemon->service = service_new(hub, daemon->connection);
     return true;
 }
 
 static void free_parts(struct daemon *daemon)
 {
+    service_free(daemon->service);
+    keeper_free(daemon->keeper);
     connection_free(daemon->connection);
     sound_free(daemon->sound);
     reloader_free(daemon->reloader);
@@ -101,13 +113,17 @@ int command_run(char *const arguments[])
         return outcome;
 
     struct report report = {0};
-    const struct backend_type *backend = backend_find(backend_name, &report);
-    if (!backend || !client_name_check(daemon.hub.name, &report) ||
+    const struct backend_type *backend = NULL;
+    if (!backend_find(backend_name, &backend, &report) ||
+        !client_name_check(daemon.hub.name, &report) ||
         (osc && !local_set(&(struct layers){0}, "osc.listen", osc, &report)))
         return usage_error(&usage, "%s", report.text);
 
+    const struct path state = state_file_path(daemon.hub.name);
+    startup.state = state.text;
     const bool good = startup_load(&startup, &daemon.hub.layers, &report) &&
-                      (!osc || local_set(&daemon.hub.layers, "osc.listen", osc, &report)) &&
+                      (!osc || local_assign(&daemon.hub.layers,
+                                            path_format("osc.listen=%s", osc).text, &report)) &&
                       start_loop(&daemon, &report) &&
                       start_parts(&daemon, &startup, backend, osc != NULL, &report) &&
                       sd_event_loop(daemon.hub.loop) == EXIT_SUCCESS;

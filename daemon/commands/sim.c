@@ -16,7 +16,7 @@
 #include "daemon/sim/scene.h"
 #include "dsp/core/units.h"
 
-enum { RING_S = 4, POLL_MS = 10, LINK_PATIENCE_S = 5 };
+enum { DEFAULT_PERIOD = 64, RING_S = 4, POLL_MS = 10, LINK_PATIENCE_S = 5 };
 #define HELD_COUPLING 0.5F
 
 static const char *const FILE_NAMES[LISTENINGS] = {"open.wav", "earplugs.wav", "processed.wav"};
@@ -24,13 +24,14 @@ static const char *const FILE_NAMES[LISTENINGS] = {"open.wav", "earplugs.wav", "
 static const struct {
     enum rig_port port;
     const char *daemon_port;
-} LINKS[] = {
-    {RIG_MIC_L, "mic_l"}, {RIG_MIC_R, "mic_r"}, {RIG_DRIVER_L, "out_l"}, {RIG_DRIVER_R, "out_r"}};
+} LINKS[] = {{RIG_MIC_L, "mic_l"},    {RIG_MIC_R, "mic_r"},     {RIG_DRIVER_L, "out_l"},
+             {RIG_DRIVER_R, "out_r"}, {RIG_INNER_L, "inner_l"}, {RIG_INNER_R, "inner_r"}};
 
 struct sim {
     struct scene_options scene_options;
     const char *profile, *out_folder, *daemon_name;
-    double latency_ms, noise_dbfs;
+    double latency_ms, noise_dbfs, period_frames;
+    const struct backend_type *type;
     bool unlinked, is_held;
 
     struct client_spec spec;
@@ -95,7 +96,7 @@ static bool link_to_daemon(const struct sim *sim, struct report *report)
     for (size_t i = 0; !sim->unlinked && i < COUNT_OF(LINKS);) {
         const struct path peer = path_format("%s:%s", sim->daemon_name, LINKS[i].daemon_port);
         struct report cause = {0};
-        if (jack_backend.link(sim->backend, LINKS[i].port, peer.text, &cause))
+        if (sim->backend->type->link(sim->backend, LINKS[i].port, peer.text, &cause))
             i++;
         else if (clock_now_s() > give_up_s || interrupt_has_come())
             return report_add_from(report, &cause, "start hearthru run first: ");
@@ -146,7 +147,7 @@ static bool play(struct sim *sim, struct report *report)
            !(atomic_load(&sim->rig.scene_has_ended) && sim->recorded_frames == sim->fed_frames)) {
         clock_sleep_ms(POLL_MS);
         feed(sim);
-        const struct backend_state state = jack_backend.state(sim->backend);
+        const struct backend_state state = backend_state(sim->backend);
         good = state.alive && state.period_frames == sim->at_start.period_frames
                    ? drain(sim, report)
                    : report_add(report, "the server has gone or changed its period");
@@ -162,14 +163,15 @@ static bool play(struct sim *sim, struct report *report)
 static bool simulate(struct sim *sim, struct report *report)
 {
     interrupt_catch();
-    sim->backend = jack_backend.open(&sim->spec, report);
+    sim->backend = backend_open(sim->type, &sim->spec, report);
     if (!sim->backend)
         return false;
-    sim->at_start = jack_backend.state(sim->backend);
-    bool good = build_rig(sim, report) && open_writers(sim, report) &&
-                jack_backend.start(sim->backend, report) && link_to_daemon(sim, report) &&
-                play(sim, report);
-    jack_backend.close(sim->backend);
+    sim->at_start = backend_settle(sim->backend, (size_t)sim->period_frames);
+    bool good = build_rig(sim, report) && open_writers(sim, report);
+    if (good)
+        cycle_resume(&sim->backend->cycle, sim->at_start.rate_hz);
+    good = good && link_to_daemon(sim, report) && play(sim, report);
+    backend_close(sim->backend);
     good = scene_close(sim->scene, report) && good;
     for (size_t way = 0; sim->out_folder && way < LISTENINGS; way++)
         good = sound_writer_close(sim->writers[way], good, report);
@@ -186,8 +188,10 @@ int command_sim(char *const arguments[])
         .daemon_name = DEFAULT_CLIENT_NAME,
         .latency_ms = NAN,
         .noise_dbfs = NAN,
-        .spec = {"hearthru-sim", rig_ports, RIG_PORT_COUNT, rig_process, &sim.rig, -1}};
+        .period_frames = DEFAULT_PERIOD,
+        .spec = {"hearthru-sim", rig_ports, RIG_PORT_COUNT, rig_process, &sim.rig, .wake_fd = -1}};
     struct scene_options *scene = &sim.scene_options;
+    const char *backend_name = "auto";
     const struct flag flags[] = {
         {"headset", "PROFILE", "a name or folder (liveeq, the built-in in-ear model)",
          .text = &sim.profile},
@@ -203,6 +207,8 @@ int command_sim(char *const arguments[])
          .number = &sim.noise_dbfs, -200, 0},
         {"held", NULL, "hold the earpieces to the outside microphones", .on = &sim.is_held},
         {"daemon", "NAME", "link to this daemon (hearthru)", .text = &sim.daemon_name},
+        {"backend", "KIND", "auto, jack or pipewire", .text = &backend_name},
+        {"period", "FRAMES", "what to ask of PipeWire (64)", .number = &sim.period_frames, 0, 8192},
         {"no-link", NULL, "link nothing", .on = &sim.unlinked},
         {"name", "NAME", "this client's name (hearthru-sim)", .text = &sim.spec.name},
         {0},
@@ -210,7 +216,7 @@ int command_sim(char *const arguments[])
     const struct usage usage = {
         "sim",
         "[SCENE]",
-        "Is a simulated headset on a JACK server. It plays the sound file SCENE, or else a\n"
+        "Is a simulated headset on the audio server. It plays the sound file SCENE, or else a\n"
         "synthesised band, into the daemon's microphones. It records what the eardrum gets\n"
         "with open ears, with the headset as an earplug, and with the daemon, at one scale.",
         0,
@@ -224,7 +230,8 @@ int command_sim(char *const arguments[])
     struct report report = {0};
     if (scene->file && scene->silent)
         return usage_error(&usage, "give a SCENE or --silent, not both");
-    if (!client_name_check(sim.spec.name, &report))
+    if (!backend_find(backend_name, &sim.type, &report) ||
+        !client_name_check(sim.spec.name, &report))
         return usage_error(&usage, "%s", report.text);
     return exit_status(simulate(&sim, &report), &report);
 }

@@ -1,31 +1,46 @@
 #include "daemon/control/connection.h"
 
+#include <sched.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/eventfd.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
+#include "daemon/control/links.h"
 #include "dsp/core/memory.h"
-#include "dsp/core/units.h"
 
-enum { RETRY_MS = 200, FADE_POLL_MS = 10 };
-/* A stalled driver never finishes the fade. This allows for two of the longest periods. */
+/* The audio thread cannot wake us, so its rate, period and progress are polled. */
+enum { POLL_MS = 200, QUICK_POLL_MS = 10 };
+/* Longer than the longest period. */
+#define STALL_S 0.6
+/* A server that is set to another period never grants ours. */
+#define PERIOD_PATIENCE_S 0.25
 #define FADE_PATIENCE_S 1.5
+
+static const struct offer_spec OFFERS[] = {
+    {"source1", "source 1", PORT_FIRST_SOURCE},
+    {"source2", "source 2", PORT_FIRST_SOURCE + EARS},
+    {"source3", "source 3", PORT_FIRST_SOURCE + 2 * EARS},
+    {"source4", "source 4", PORT_FIRST_SOURCE + 3 * EARS},
+    {"send", "microphone", PORT_SEND_L},
+};
 
 struct connection {
     struct hub *hub;
+    struct sound *sound;
     const struct backend_type *type;
     struct client_spec spec;
     struct backend *backend; /* NULL while there is no server */
-    struct sound *sound;
     sd_event_source *wake, *timer;
 
+    struct backend_state seen;
+    double cycled_at_s, slept_s;
     struct stream stream;
-    double closed_since_s;
+    double closed_at_s;
     struct link_settings links; /* those that we made, or tried to */
-    uint64_t port_changes_seen;
-    bool stopping;
+    bool links_need_a_look, stopping;
+    size_t requested_period;
+    double requested_at_s;
     struct report problem;
 };
 
@@ -34,145 +49,179 @@ static void process(void *engine, float *const buffers[], size_t frames)
     engine_process(engine, buffers, frames);
 }
 
-static void set_open(struct connection *connection, bool open)
+static bool is_stalled(const struct connection *connection)
 {
-    if (connection->stream.open == open)
-        return;
-    connection->stream.open = open;
-    connection->closed_since_s = clock_now_s();
-    sound_set_stream(connection->sound, connection->stream);
+    return connection->backend && clock_now_s() - connection->cycled_at_s > STALL_S &&
+           backend_state(connection->backend).cycles == connection->seen.cycles;
 }
 
-/* Starts the fade if need be, and has the caller run again until it is over. */
-static bool fade_out(struct connection *connection)
-{
-    set_open(connection, false);
-    if (engine_gate(sound_engine(connection->sound)) == GATE_CLOSED ||
-        clock_now_s() - connection->closed_since_s > FADE_PATIENCE_S)
-        return true;
-    loop_set_timer(connection->timer, FADE_POLL_MS);
-    return false;
-}
-
-static void leave_server(struct connection *connection)
-{
-    if (connection->backend)
-        connection->type->close(connection->backend);
-    connection->backend = NULL;
-    connection->stream = (struct stream){0};
-    sound_restart(connection->sound, 0.0);
-    connection->links = (struct link_settings){0};
-}
-
-static bool join_server(struct connection *connection, struct report *report)
-{
-    connection->backend = connection->type->open(&connection->spec, report);
-    if (!connection->backend)
-        return false;
-    const struct backend_state state = connection->type->state(connection->backend);
-    connection->stream = (struct stream){.rate_hz = state.rate_hz};
-    sound_restart(connection->sound, state.rate_hz);
-    if (!connection->type->start(connection->backend, report)) {
-        leave_server(connection);
-        return false;
-    }
-    log_info("running on %s at %.0f Hz with %zu frames a period", connection->type->name,
-             state.rate_hz, state.period_frames);
-    return true;
-}
-
-static bool links_were_edited(const struct connection *connection)
-{
-    for (size_t port = 0; port < HEADSET_PORTS; port++)
-        if (strcmp(connection->links.peers[port], connection->hub->settings.links.peers[port]) != 0)
-            return true;
-    return false;
-}
-
-static bool links_stand(const struct connection *connection)
-{
-    for (size_t port = 0; port < HEADSET_PORTS; port++) {
-        const char *peer = connection->links.peers[port];
-        if (peer[0] && !connection->type->is_linked(connection->backend, port, peer))
-            return false;
-    }
-    return true;
-}
-
-static bool make_links(struct connection *connection, struct report *report)
-{
-    const struct link_settings *wanted = &connection->hub->settings.links;
-    for (size_t port = 0; port < HEADSET_PORTS; port++) {
-        const char *old = connection->links.peers[port];
-        const char *peer = wanted->peers[port];
-        if (old[0] && strcmp(old, peer) != 0)
-            connection->type->unlink(connection->backend, port, old);
-        if (peer[0] && !connection->type->is_linked(connection->backend, port, peer))
-            connection->type->link(connection->backend, port, peer, report);
-    }
-    connection->links = *wanted;
-    return report->count == 0;
-}
-
-static void wait_for(struct connection *connection, const struct report *cause)
+static void set_problem(struct connection *connection, const struct report *cause)
 {
     struct report problem = {0};
     report_add_from(&problem, cause, "waiting: ");
     log_if_new(&connection->problem, &problem);
-    loop_set_timer(connection->timer, RETRY_MS);
 }
 
-static void keep_links(struct connection *connection)
+/* Starts the fade if need be. False until it is over. */
+static bool fade_out(struct connection *connection)
 {
-    const struct backend_state state = connection->type->state(connection->backend);
+    if (connection->stream.open) {
+        connection->stream.open = false;
+        connection->closed_at_s = clock_now_s();
+        sound_set_stream(connection->sound, connection->stream);
+    }
+    return engine_gate(sound_engine(connection->sound)) == GATE_CLOSED || is_stalled(connection) ||
+           clock_now_s() - connection->closed_at_s > FADE_PATIENCE_S;
+}
+
+static void leave_server(struct connection *connection)
+{
+    backend_close(connection->backend);
+    connection->backend = NULL;
+    connection->stream = (struct stream){0};
+    connection->links = (struct link_settings){0};
+    connection->requested_period = 0;
+    sound_restart(connection->sound, 0.0);
+}
+
+static bool join_server(struct connection *connection)
+{
+    struct report report = {0};
+    connection->backend = backend_open(connection->type, &connection->spec, &report);
+    set_problem(connection, &report);
+    if (!connection->backend)
+        return false;
+    /* While PipeWire restarts, a jackd beside it must not take its place. */
+    if (connection->backend->type == &pipewire_backend)
+        connection->type = &pipewire_backend;
+    connection->seen = (struct backend_state){0};
+    connection->cycled_at_s = clock_now_s();
+    return true;
+}
+
+/* After a new rate, a stall or a suspend, the old sound is forgotten and the new one fades in. The
+ * round trip may have moved too. False while the audio thread is still in the engine. */
+static bool follow_stream(struct connection *connection)
+{
+    const struct backend_state state = backend_state(connection->backend);
+    const double now_s = clock_now_s();
+    const double slept_s = clock_slept_s();
+    /* By the sound that was made, since it may be only this thread that was held up. */
+    const double made_s = (double)(state.cycles - connection->seen.cycles) *
+                          (double)larger(state.period_frames, connection->seen.period_frames) /
+                          state.rate_hz;
+    const double passed_s = now_s - connection->cycled_at_s + slept_s - connection->slept_s;
+    const bool was_away = connection->stream.open && passed_s - made_s > STALL_S;
+    if (was_away || state.rate_hz != connection->stream.rate_hz) {
+        if (!cycle_hold(&connection->backend->cycle))
+            return false;
+        connection->stream = (struct stream){.rate_hz = state.rate_hz};
+        sound_restart(connection->sound, state.rate_hz);
+    }
+    cycle_resume(&connection->backend->cycle, state.rate_hz);
     if (state.period_frames != connection->stream.period_frames) {
         connection->stream.period_frames = state.period_frames;
         sound_set_stream(connection->sound, connection->stream);
     }
-    /* A link that the user took away in a patch bay stays away until some port comes or goes. */
-    const bool ports_changed = state.port_changes != connection->port_changes_seen;
-    connection->port_changes_seen = state.port_changes;
-    if (connection->stream.open && !links_were_edited(connection) &&
-        (!ports_changed || links_stand(connection)))
-        return;
-    if (!fade_out(connection))
-        return;
-
-    struct report report = {0};
-    if (!make_links(connection, &report)) {
-        wait_for(connection, &report);
-        return;
-    }
-    connection->problem = report;
-    set_open(connection, true);
+    connection->links_need_a_look |= state.port_changes != connection->seen.port_changes;
+    connection->cycled_at_s =
+        state.cycles == connection->seen.cycles ? connection->cycled_at_s : now_s;
+    connection->slept_s = slept_s;
+    connection->seen = state;
+    return true;
 }
 
-/* Takes the next step from whatever state things are in. Every event ends up here. */
-static void reconcile(struct connection *connection)
+/* A short period costs every program on the graph, so it is asked for only with the headset there.
+ * False while the server may still be getting to it. */
+static bool request_period(struct connection *connection, bool has_headset)
 {
-    if (connection->backend) {
-        const struct backend_state state = connection->type->state(connection->backend);
-        if (!state.alive)
-            log_error("the audio server has gone");
-        if (!state.alive || state.rate_hz != connection->stream.rate_hz)
-            leave_server(connection);
+    struct backend *backend = connection->backend;
+    const size_t wanted = has_headset && backend->type->request_period
+                              ? (size_t)connection->hub->settings.period_frames
+                              : 0;
+    if (wanted != connection->requested_period) {
+        backend->type->request_period(backend, wanted);
+        connection->requested_period = wanted;
+        connection->requested_at_s = clock_now_s();
     }
+    return !wanted || connection->seen.period_frames == wanted ||
+           clock_now_s() - connection->requested_at_s > PERIOD_PATIENCE_S;
+}
+
+static void open_stream(struct connection *connection)
+{
+    struct stream *stream = &connection->stream;
+    stream->open = true;
+    stream->latency_doubt = links_cross_clocks(connection->backend, &connection->links)
+                                ? "capture and playback have different clocks"
+                                : NULL;
+    sound_set_stream(connection->sound, *stream);
+    log_info("running on %s at %.0f Hz with %zu frames a period", connection->backend->type->name,
+             stream->rate_hz, stream->period_frames);
+    if (!links_are_set(&connection->links))
+        log_info("%s", NO_HEADSET_ADVICE);
+}
+
+/* Returns when to look again. */
+static unsigned keep_links(struct connection *connection)
+{
+    /* A link that the user took away in a patch bay stays away until some port comes or goes. */
+    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
+    if (connection->stream.open && !links_differ(&connection->links, &wanted) &&
+        (!connection->links_need_a_look || links_stand(connection->backend, &wanted))) {
+        connection->links_need_a_look = false;
+        request_period(connection, links_are_set(&wanted));
+        return POLL_MS;
+    }
+    if (!fade_out(connection))
+        return QUICK_POLL_MS;
+
     struct report report = {0};
+    const bool is_linked = links_make(connection->backend, &connection->links, &wanted, &report);
+    set_problem(connection, &report);
+    if (!request_period(connection, is_linked && links_are_set(&wanted)) ||
+        !connection->seen.cycles)
+        return QUICK_POLL_MS;
+    if (is_linked)
+        open_stream(connection);
+    return POLL_MS;
+}
+
+/* Takes the next step from whatever state things are in, and returns when to look again. */
+static unsigned step(struct connection *connection)
+{
+    if (connection->backend && !backend_state(connection->backend).alive) {
+        log_error("the audio server has gone");
+        leave_server(connection);
+    }
     if (connection->stopping) {
         if (!connection->backend || fade_out(connection))
             sd_event_exit(connection->hub->loop, EXIT_SUCCESS);
-    } else if (connection->backend || join_server(connection, &report)) {
-        keep_links(connection);
-    } else {
-        wait_for(connection, &report);
+        return QUICK_POLL_MS;
     }
+    if (!connection->backend && !join_server(connection))
+        return POLL_MS;
+    if (!follow_stream(connection))
+        return QUICK_POLL_MS;
+    /* A server that has stopped would leave a request hanging. */
+    if (is_stalled(connection) && !connection->links_need_a_look) {
+        struct report report = {0};
+        report_add(&report, "the audio server has stalled; if that lasts, restart it");
+        set_problem(connection, &report);
+        return POLL_MS;
+    }
+    return keep_links(connection);
+}
+
+static void reconcile(struct connection *connection)
+{
+    loop_set_timer(connection->timer, step(connection));
 }
 
 static int on_wake(sd_event_source *source, int fd, uint32_t events, void *connection)
 {
     (void)source, (void)events;
-    eventfd_t count = 0;
-    eventfd_read(fd, &count);
+    eventfd_read(fd, &(eventfd_t){0});
     reconcile(connection);
     return 0;
 }
@@ -187,28 +236,64 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *connection)
 static void on_change(void *context, const struct layers *layers_before,
                       const struct settings *before)
 {
-    (void)layers_before, (void)before;
+    (void)layers_before;
     struct connection *connection = context;
-    if (connection->backend && links_were_edited(connection))
-        reconcile(connection);
+    if (links_differ(&before->links, &connection->hub->settings.links))
+        loop_set_timer(connection->timer, 0);
+}
+
+const char *connection_stage(const struct connection *connection)
+{
+    return !connection->backend                                        ? "waiting for a server"
+           : is_stalled(connection)                                    ? "stalled"
+           : !connection->stream.open                                  ? "waiting for the headset"
+           : engine_gate(sound_engine(connection->sound)) == GATE_OPEN ? "running"
+                                                                       : "fading in";
+}
+
+bool connection_is_stuck(const struct connection *connection)
+{
+    return is_stalled(connection) && cycle_is_stuck(&connection->backend->cycle);
+}
+
+/* RTKit can take real-time away again, so this asks the kernel each time. */
+static json_t *describe_scheduling(int thread)
+{
+    struct sched_param rank = {0};
+    const int policy = thread ? sched_getscheduler(thread) : -1;
+    if (policy < 0 || sched_getparam(thread, &rank) != 0)
+        return json_pack("{s:n}", "policy");
+    const int kind = policy & ~SCHED_RESET_ON_FORK;
+    return json_pack("{s:i, s:s, s:i}", "thread", thread, "policy",
+                     kind == SCHED_FIFO ? "SCHED_FIFO"
+                     : kind == SCHED_RR ? "SCHED_RR"
+                                        : "SCHED_OTHER",
+                     "priority", rank.sched_priority);
 }
 
 static void describe(void *context, json_t *status)
 {
-    struct connection *connection = context;
-    const char *stage = !connection->backend       ? "waiting for a server"
-                        : !connection->stream.open ? "waiting for links"
-                        : engine_gate(sound_engine(connection->sound)) == GATE_OPEN ? "running"
-                                                                                    : "fading in";
-    json_t *audio = json_pack("{s:s, s:s}", "backend", connection->type->name, "state", stage);
+    const struct connection *connection = context;
+    const struct backend_type *type =
+        connection->backend ? connection->backend->type : connection->type;
+    json_t *audio = json_pack("{s:s, s:s}", "backend", type ? type->name : "auto", "state",
+                              connection_stage(connection));
     if (connection->backend) {
-        const struct backend_state state = connection->type->state(connection->backend);
-        json_object_update_new(audio, json_pack("{s:i, s:i, s:I}", "rate_hz", (int)state.rate_hz,
-                                                "period_frames", (int)state.period_frames, "xruns",
-                                                (json_int_t)state.xruns));
+        const struct backend_state state = backend_state(connection->backend);
+        json_object_update_new(
+            audio, json_pack("{s:i, s:i, s:i, s:I}", "rate_hz", (int)state.rate_hz, "period_frames",
+                             (int)state.period_frames, "requested_period",
+                             (int)connection->requested_period, "xruns", (json_int_t)state.xruns));
+        json_object_update_new(audio,
+                               describe_scheduling(cycle_thread_id(&connection->backend->cycle)));
     }
     json_object_set_new(status, "audio", audio);
     status_add_problems(status, &connection->problem);
+    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
+    if (!links_are_set(&wanted))
+        status_add_note(status, NO_HEADSET_ADVICE);
+    if (links_have_one_microphone(&wanted))
+        status_add_note(status, "one mono microphone feeds both ears, so direction is lost");
 }
 
 struct connection *connection_new(struct hub *hub, struct sound *sound,
@@ -218,12 +303,10 @@ struct connection *connection_new(struct hub *hub, struct sound *sound,
     connection->hub = hub;
     connection->type = type;
     connection->sound = sound;
-    connection->spec = (struct client_spec){.name = hub->name,
-                                            .ports = engine_ports,
-                                            .port_count = PORT_COUNT,
-                                            .process = process,
-                                            .context = sound_engine(sound),
-                                            .wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
+    connection->spec =
+        (struct client_spec){hub->name, engine_ports,        PORT_COUNT,
+                             process,   sound_engine(sound), eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
+                             OFFERS,    COUNT_OF(OFFERS)};
     connection->wake = loop_add_reader(hub->loop, connection->spec.wake_fd, on_wake, connection);
     connection->timer = loop_add_timer(hub->loop, on_timer, connection);
     hub_join(hub, (struct hub_member){connection, on_change, describe});
@@ -235,6 +318,9 @@ void connection_free(struct connection *connection)
 {
     if (!connection)
         return;
+    /* Leaving would wait for a stalled server or a stuck thread. */
+    if (is_stalled(connection))
+        _Exit(EXIT_SUCCESS);
     leave_server(connection);
     loop_remove(&connection->wake);
     loop_remove(&connection->timer);

@@ -7,9 +7,16 @@
 
 struct connection;
 
+/* The type is NULL for whichever server runs. */
 struct connection *connection_new(struct hub *hub, struct sound *sound,
                                   const struct backend_type *type);
 void connection_free(struct connection *connection);
 
 /* Fades out, and then ends the loop. */
 void connection_stop(struct connection *connection);
+
+/* Such as "running" or "waiting for the headset". */
+const char *connection_stage(const struct connection *connection);
+
+/* True if no period has run for a while, and that is not the server's doing. */
+bool connection_is_stuck(const struct connection *connection);

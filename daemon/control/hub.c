@@ -38,15 +38,20 @@ void status_add_problems(json_t *status, const struct report *report)
                               json_stringn(line, (size_t)text_line_length(line)));
 }
 
+void status_add_note(json_t *status, const char *note)
+{
+    json_array_append_new(json_object_get(status, "notes"), status_text(note));
+}
+
 json_t *hub_status(struct hub *hub)
 {
     const struct settings *settings = &hub->settings;
     json_t *status =
-        json_pack("{s:o, s:s, s:o, s:b, s:b, s:s, s:f, s:[]}", "name", status_text(hub->name),
+        json_pack("{s:o, s:s, s:o, s:b, s:b, s:s, s:f, s:[], s:[]}", "name", status_text(hub->name),
                   "version", HEARTHRU_VERSION, "preset", status_text(hub->layers.preset_name),
                   "modified", layers_preset_is_modified(&hub->layers), "mute", settings->mute,
                   "mode", hearthrough_mode_names[settings->hearthrough.mode], "gain_db",
-                  settings->hearthrough.gain_db, "problems");
+                  settings->hearthrough.gain_db, "problems", "notes");
     for (size_t i = 0; i < hub->member_count; i++)
         if (hub->members[i].describe)
             hub->members[i].describe(hub->members[i].context, status);

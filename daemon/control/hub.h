@@ -36,3 +36,6 @@ json_t *hub_status(struct hub *hub);
 /* For members: any bytes as a JSON string, and a report's lines among the status's problems. */
 json_t *status_text(const char *text);
 void status_add_problems(json_t *status, const struct report *report);
+
+/* Worth knowing, though nothing is broken. */
+void status_add_note(json_t *status, const char *note);

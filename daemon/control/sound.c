@@ -4,6 +4,7 @@
 #include <sys/eventfd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/control/recheck.h"
 #include "daemon/control/watcher.h"
 #include "daemon/design/worker.h"
 #include "dsp/core/memory.h"
@@ -15,6 +16,7 @@ struct sound {
     struct worker *worker;
     sd_event_source *news;
     struct watcher *watcher;
+    struct recheck *recheck;
     struct stream stream;
     struct report problems, fallback;
 };
@@ -23,13 +25,15 @@ static void request_design(struct sound *sound)
 {
     if (sound->stream.rate_hz > 0.0)
         cue_player_follow(sound->hub->cues,
-                          worker_request(sound->worker, &sound->hub->settings, sound->stream));
+                          worker_request(sound->worker, &sound->hub->settings,
+                                         recheck_apply(sound->recheck, sound->stream)));
 }
 
 void sound_restart(struct sound *sound, double rate_hz)
 {
     sound->stream = (struct stream){.rate_hz = rate_hz};
     worker_cancel(sound->worker);
+    recheck_forget(sound->recheck, true);
     cue_player_reset(sound->hub->cues, rate_hz);
     if (rate_hz > 0.0)
         engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
@@ -38,6 +42,7 @@ void sound_restart(struct sound *sound, double rate_hz)
 void sound_set_stream(struct sound *sound, struct stream stream)
 {
     sound->stream = stream;
+    recheck_forget(sound->recheck, false);
     request_design(sound);
 }
 
@@ -50,6 +55,11 @@ void sound_reload(struct sound *sound)
 static void on_files_changed(void *sound)
 {
     sound_reload(sound);
+}
+
+static void on_rechecked(void *sound)
+{
+    request_design(sound);
 }
 
 static int on_news(sd_event_source *source, int fd, uint32_t events, void *context)
@@ -115,6 +125,7 @@ struct sound *sound_new(struct hub *hub, struct report *report)
     sound->hub = hub;
     sound->engine = engine_new();
     hub->cues = cue_player_new(hub->loop, engine_cues(sound->engine));
+    sound->recheck = recheck_new(hub, sound->engine, on_rechecked, sound);
     sound->news = loop_add_reader(hub->loop, news_fd, on_news, sound);
     sound->watcher = watcher_new(hub->loop, on_files_changed, sound);
     sound->worker = worker_new(sound->engine, news_fd, report);
@@ -132,6 +143,7 @@ void sound_free(struct sound *sound)
         return;
     worker_free(sound->worker);
     cue_player_free(sound->hub->cues);
+    recheck_free(sound->recheck);
     engine_free(sound->engine);
     watcher_free(sound->watcher);
     loop_remove(&sound->news);

@@ -35,14 +35,17 @@ static void find_fallback(const struct long_filter *filter, const struct setting
                           const struct headset *headset, struct stream stream,
                           char text[FALLBACK_BYTES])
 {
-    const struct round_trip *trip =
-        settings->headset.latency_ms > 0.0 ? &filter->given : &headset->round_trip;
+    const struct round_trip checked = {.time_ms = stream.checked_latency_ms};
+    const struct round_trip *trip = checked.time_ms > 0.0                ? &checked
+                                    : settings->headset.latency_ms > 0.0 ? &filter->given
+                                                                         : &headset->round_trip;
     const char *reason =
         !settings->headset.profile[0]   ? "headset.profile is not set, so an in-ear model stands in"
         : !headset->leak_phase_is_known ? "the leak's phase is unknown; run hearthru measure leak"
         : !headset->driver_is_known     ? "the driver is only a model; run hearthru measure driver"
+        : stream.latency_doubt          ? stream.latency_doubt
         : trip->time_ms == 0.0          ? "the latency is unknown; run hearthru measure latency"
-                                        : stream.latency_doubt;
+                                        : NULL;
     text[0] = '\0';
     if (reason)
         text_format(text, FALLBACK_BYTES, "%s", reason);
@@ -96,7 +99,9 @@ void long_filter_tune(struct long_filter *filter, const struct settings *setting
     const bool timing_is_known = !notes->fallback[0];
     notes->method =
         timing_is_known ? hearthrough_mode_names[settings->hearthrough.mode] : "magnitude-only";
-    notes->latency_ms = known_latency_ms(settings, headset);
+    notes->latency_ms = tuning->stream.checked_latency_ms > 0.0
+                            ? tuning->stream.checked_latency_ms
+                            : known_latency_ms(settings, headset);
     const double latency_ms = timing_is_known ? notes->latency_ms : 0.0;
     notes->length_ms = settings->hearthrough.length_ms > 0.0 ? settings->hearthrough.length_ms
                                                              : design_default_length_ms(latency_ms);

@@ -21,6 +21,8 @@ const struct port_spec engine_ports[PORT_COUNT] = {
     [PORT_MIC_R] = {"mic_r", INPUT},
     [PORT_OUT_L] = {"out_l", OUTPUT},
     [PORT_OUT_R] = {"out_r", OUTPUT},
+    [PORT_INNER_L] = {"inner_l", INPUT},
+    [PORT_INNER_R] = {"inner_r", INPUT},
     [PORT_SEND_L] = {"send_l", OUTPUT},
     [PORT_SEND_R] = {"send_r", OUTPUT},
     [PORT_FIRST_SOURCE] = {"source1_l", INPUT},
@@ -45,6 +47,7 @@ struct engine {
     /* Shared with other threads. */
     struct mailbox mailbox;
     struct cue cues[MAX_CUES];
+    struct capture capture;
     _Atomic enum gate gate;
     _Atomic float lowest_limiter_gain;
 };
@@ -65,6 +68,15 @@ static void mix_sources(struct engine *engine, const struct fade *fade, uint64_t
     }
 }
 
+static void run_capture(struct capture *capture, float *const ports[PORT_COUNT], size_t at,
+                        stereo *sound, size_t frames)
+{
+    const enum port left = capture->uses_inner ? PORT_INNER_L : PORT_MIC_L;
+    stereo heard[CHUNK_FRAMES];
+    stereo_load_clean(heard, ports[left] + at, ports[left + 1] + at, frames);
+    capture_run(capture, heard, sound, frames);
+}
+
 static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
                       size_t frames)
 {
@@ -83,6 +95,8 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     ducker_run(&engine->duck_sources, &to->duck_sources, mics, sources, frames);
     ducker_run(&engine->duck_room, &to->duck_room, sources, sound, frames);
     stereo_add(sound, sources, frames);
+    if (atomic_load(&engine->capture.busy))
+        run_capture(&engine->capture, ports, at, sound, frames);
 
     fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
     const float limiter_gain =
@@ -199,4 +213,9 @@ double engine_take_limiting_db(struct engine *engine)
 struct cue *engine_cues(struct engine *engine)
 {
     return engine->cues;
+}
+
+struct capture *engine_capture(struct engine *engine)
+{
+    return &engine->capture;
 }

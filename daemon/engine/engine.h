@@ -2,7 +2,8 @@
  * on how the frames are divided into blocks. */
 #pragma once
 
-#include "daemon/backend/port_spec.h"
+#include "daemon/backend/client_spec.h"
+#include "daemon/engine/capture.h"
 #include "daemon/engine/cues.h"
 #include "daemon/engine/tuning.h"
 
@@ -30,5 +31,6 @@ enum gate engine_gate(const struct engine *engine);
 /* Any thread. The limiter's deepest cut since the last call. */
 double engine_take_limiting_db(struct engine *engine);
 
-/* MAX_CUES of them, for the control thread to fill. */
+/* For the control thread to fill: MAX_CUES cues, and one capture. */
 struct cue *engine_cues(struct engine *engine);
+struct capture *engine_capture(struct engine *engine);

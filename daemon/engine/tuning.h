@@ -17,6 +17,7 @@ struct stream {
     bool open;
     /* A constant that says why no stored round trip can be trusted, or NULL. */
     const char *latency_doubt;
+    double checked_latency_ms; /* found on this very stream, or 0 */
 };
 
 struct source_tuning {

@@ -112,3 +112,14 @@ bool atomic_file_back_up(const char *path, struct report *report)
     close(original);
     return good && atomic_file_commit(&copy, report);
 }
+
+void atomic_file_set_aside(const char *path, struct report *report)
+{
+    struct path aside = path_format("%s.damaged", path);
+    for (int number = 2; path_exists(aside.text); number++)
+        aside = path_format("%s.damaged-%d", path, number);
+    if (rename(path, aside.text) == 0)
+        report_add(report, "it is set aside as %s", aside.text);
+    else
+        report_add(report, "it cannot be set aside: %s", strerror(errno));
+}

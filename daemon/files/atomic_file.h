@@ -21,3 +21,6 @@ bool atomic_file_save(const char *path, const char *text, struct report *report)
 
 /* Copies a file to PATH.bak, if it exists. */
 bool atomic_file_back_up(const char *path, struct report *report);
+
+/* Renames a damaged file to a name that is free, and adds that to the report. */
+void atomic_file_set_aside(const char *path, struct report *report);

@@ -52,6 +52,11 @@ struct path path_in_data(const char *name)
     return path_in_xdg("XDG_DATA_HOME", ".local/share", name);
 }
 
+struct path path_in_state(const char *name)
+{
+    return path_in_xdg("XDG_STATE_HOME", ".local/state", name);
+}
+
 struct path path_in_shipped(const char *name)
 {
     struct path program = {""};
@@ -59,7 +64,7 @@ struct path path_in_shipped(const char *name)
         return path_format("/usr/share/hearthru/%s", name);
     const struct path prefix = path_folder(path_folder(program.text).text);
     const struct path installed = path_format("%s/share/hearthru", prefix.text);
-    if (path_is_folder(installed.text))
+    if (path_exists(path_format("%s/hearthru.cfg", installed.text).text))
         return path_format("%s/%s", installed.text, name);
     return path_format("%s/config/%s", prefix.text, name);
 }

@@ -15,6 +15,7 @@ struct path path_format(const char *format, ...) PRINTF_LIKE(1);
 /* $XDG_CONFIG_HOME/hearthru/NAME, and so on. */
 struct path path_in_config(const char *name);
 struct path path_in_data(const char *name);
+struct path path_in_state(const char *name);
 
 /* NAME among the files that come with the program, whether it is installed or runs in place. */
 struct path path_in_shipped(const char *name);

@@ -4,7 +4,6 @@
 
 #include "daemon/base/text.h"
 #include "daemon/files/assets.h"
-#include "daemon/files/cfg_file.h"
 
 enum { INDENT = 4 };
 
@@ -13,8 +12,8 @@ struct path settings_file_default_config(void)
     return path_in_config("hearthru.cfg");
 }
 
-static bool read_value(const struct parameter *parameter, const struct cfg_entry *entry,
-                       struct layer *layer, struct report *report)
+bool settings_file_read_value(const struct parameter *parameter, const struct cfg_entry *entry,
+                              struct layer *layer, struct report *report)
 {
     const config_setting_t *setting = entry->value;
     struct path text;
@@ -52,7 +51,7 @@ static bool visit_config(void *layer, const struct cfg_entry *entry, struct repo
     if (is_extends(entry))
         return report_add(report, "extends belongs in a preset; load one with --preset");
     const struct parameter *parameter = parameter_find(entry->key, report);
-    return parameter && read_value(parameter, entry, layer, report);
+    return parameter && settings_file_read_value(parameter, entry, layer, report);
 }
 
 static bool visit_preset(void *context, const struct cfg_entry *entry, struct report *report)
@@ -72,7 +71,7 @@ static bool visit_preset(void *context, const struct cfg_entry *entry, struct re
                           parameter->name);
     if (parameter && parameter->access == ACCESS_LIVE)
         return report_add(report, "a preset cannot set %s; send it over OSC", parameter->name);
-    return parameter && read_value(parameter, entry, &preset->layer, report);
+    return parameter && settings_file_read_value(parameter, entry, &preset->layer, report);
 }
 
 bool settings_file_read_config(const char *path, struct layer *layer, struct report *report)

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "daemon/files/cfg_file.h"
 #include "daemon/files/paths.h"
 #include "daemon/settings/layers.h"
 
@@ -17,6 +18,9 @@ struct path settings_file_default_config(void);
 
 bool settings_file_read_config(const char *path, struct layer *layer, struct report *report);
 bool settings_file_read_preset(const char *path, struct preset_file *preset, struct report *report);
+
+bool settings_file_read_value(const struct parameter *parameter, const struct cfg_entry *entry,
+                              struct layer *layer, struct report *report);
 
 /* Writes what the layer gives, in nested groups. */
 void settings_file_write(FILE *file, const struct layer *layer);

@@ -6,13 +6,15 @@
 #include "daemon/files/assets.h"
 #include "daemon/files/presets.h"
 #include "daemon/files/settings_file.h"
+#include "daemon/files/state_file.h"
 
 static bool is_preset_key(const char *key)
 {
     return strcasecmp(key, "preset") == 0;
 }
 
-bool local_set(struct layers *layers, const char *key, const char *text, struct report *report)
+static bool set(struct layers *layers, const char *key, const char *text, enum origin origin,
+                struct report *report)
 {
     if (is_preset_key(key))
         return preset_load(layers, text, ORIGIN_LOCAL, report);
@@ -23,7 +25,12 @@ bool local_set(struct layers *layers, const char *key, const char *text, struct 
     struct value value;
     return value_from_text(parameter, resolved.text, &value, report) &&
            asset_check(parameter, value, report) &&
-           layers_change(layers, parameter, value, ORIGIN_LOCAL, report);
+           layers_change(layers, parameter, value, origin, report);
+}
+
+bool local_set(struct layers *layers, const char *key, const char *text, struct report *report)
+{
+    return set(layers, key, text, ORIGIN_LOCAL, report);
 }
 
 bool local_assign(struct layers *layers, const char *assignment, struct report *report)
@@ -33,7 +40,7 @@ bool local_assign(struct layers *layers, const char *assignment, struct report *
         return report_add(report, "\"%s\" has no value; write KEY=VALUE", assignment);
     char key[PARAMETER_NAME_BYTES];
     text_format(key, sizeof key, "%.*s", (int)strcspn(assignment, " ="), assignment);
-    return local_set(layers, key, equals + 1 + strspn(equals + 1, " "), report);
+    return set(layers, key, equals + 1 + strspn(equals + 1, " "), ORIGIN_FLAG, report);
 }
 
 bool local_get(const struct layers *layers, const char *key, struct value_text *text,
@@ -65,6 +72,8 @@ bool startup_load(const struct startup *startup, struct layers *layers, struct r
     if (startup->config || path_exists(config.text))
         good = settings_file_read_config(startup->config ? startup->config : config.text,
                                          &layers->config, report);
+    if (good && startup->state)
+        state_file_restore(startup->state, layers);
     if (startup->preset)
         good = preset_load(layers, startup->preset, ORIGIN_LOCAL, report) && good;
     for (size_t i = 0; i < startup->assignments.count; i++)

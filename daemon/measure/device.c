@@ -57,35 +57,34 @@ static void process(void *context, float *const buffers[], size_t frames)
 }
 
 struct device *device_open(const struct backend_type *type, const struct wiring *wiring,
-                           struct report *report)
+                           size_t period_frames, struct report *report)
 {
     struct device *device = allocate(1, sizeof *device);
-    device->spec = (struct client_spec){"hearthru-measure", PORT_SPECS, PORTS, process, device, -1};
-    device->backend = type->open(&device->spec, report);
-    bool good = device->backend != NULL;
-    if (good) {
-        const struct backend_state state = device_state(device);
-        device->wait_frames =
-            SETTLE_PERIODS * state.period_frames + ms_to_frames(SETTLE_MS, state.rate_hz);
-        good = type->start(device->backend, report);
-    }
+    device->spec =
+        (struct client_spec){"hearthru-measure", PORT_SPECS, PORTS, process, device, .wake_fd = -1};
+    struct backend *backend = device->backend = backend_open(type, &device->spec, report);
+    bool good = backend != NULL;
     /* Inputs first, like the daemon. */
     for (size_t port = PORTS; good && port-- > 0;) {
         const char *peer = wiring->peers[port / EARS][port % EARS];
-        good = !peer || type->link(device->backend, port, peer, report);
+        good = !peer || backend->type->link(backend, port, peer, report);
     }
-    if (good)
-        return device;
-    device_close(device);
-    return NULL;
+    if (!good) {
+        device_close(device);
+        return NULL;
+    }
+    const struct backend_state state = backend_settle(backend, period_frames);
+    device->wait_frames =
+        SETTLE_PERIODS * state.period_frames + ms_to_frames(SETTLE_MS, state.rate_hz);
+    cycle_resume(&backend->cycle, state.rate_hz);
+    return device;
 }
 
 void device_close(struct device *device)
 {
     if (!device)
         return;
-    if (device->backend)
-        device->backend->type->close(device->backend);
+    backend_close(device->backend);
     response_free(&device->sound);
     take_free(&device->take);
     free(device);
@@ -93,7 +92,7 @@ void device_close(struct device *device)
 
 struct backend_state device_state(const struct device *device)
 {
-    return device->backend->type->state(device->backend);
+    return backend_state(device->backend);
 }
 
 void take_free(struct take *take)

@@ -15,8 +15,9 @@ struct wiring {
 
 struct device;
 
+/* It asks for the period as the daemon would. */
 struct device *device_open(const struct backend_type *type, const struct wiring *wiring,
-                           struct report *report);
+                           size_t period_frames, struct report *report);
 void device_close(struct device *device);
 
 struct backend_state device_state(const struct device *device);

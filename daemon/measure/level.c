@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "daemon/base/text.h"
+#include "daemon/commands/prompt.h"
 #include "daemon/files/cfg_edit.h"
 #include "daemon/measure/measurement.h"
 #include "dsp/core/units.h"
@@ -48,7 +49,7 @@ static bool get_reading(const struct measurement *measurement, double *meter_dba
     if (!isnan(*meter_dba))
         return true;
     char answer[ANSWER_BYTES];
-    if (!measurement_ask("What did the meter show, in dBA?", answer, sizeof answer))
+    if (!prompt("What did the meter show, in dBA?", answer, sizeof answer))
         return report_add(report, "stopped with no answer; --reading gives it beforehand");
     return (text_to_number(answer, meter_dba) && *meter_dba >= LEAST_READING_DBA &&
             *meter_dba <= MOST_READING_DBA) ||

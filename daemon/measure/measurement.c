@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "daemon/base/text.h"
-#include "daemon/commands/interrupt.h"
+#include "daemon/commands/prompt.h"
 #include "dsp/core/units.h"
 #include "dsp/measure/sweep.h"
 
@@ -25,28 +25,15 @@ static const char *const PAIR_WORDS[PAIR_COUNT] = {"earpiece", "loudspeaker", "o
                                                    "inner microphone"};
 static const char *const PAIR_REMEDIES[PAIR_COUNT] = {
     "set link.out_l and link.out_r, or give --out", "give --speaker",
-    "set link.mic_l and link.mic_r, or give --mic", "give --inner"};
-
-bool measurement_ask(const char *text, char *answer, size_t room)
-{
-    printf("%s ", text);
-    fflush(stdout);
-    size_t length = 0;
-    int letter = 0;
-    while (!interrupt_has_come() && (letter = getchar()) != EOF && letter != '\n')
-        if (answer && length + 1 < room)
-            answer[length++] = (char)letter;
-    if (answer)
-        answer[length] = '\0';
-    return letter == '\n' || (length > 0 && !interrupt_has_come());
-}
+    "set link.mic_l and link.mic_r, or give --mic",
+    "set link.inner_l and link.inner_r, or give --inner"};
 
 bool measurement_instruct(const struct measurement *measurement, const char *text,
                           struct report *report)
 {
     puts(text);
     fflush(stdout);
-    return measurement->unattended || measurement_ask("Press Enter when ready.", NULL, 0) ||
+    return measurement->unattended || prompt("Press Enter when ready.", NULL, 0) ||
            report_add(report, "stopped with no answer; --yes runs without questions");
 }
 
@@ -63,7 +50,8 @@ bool measurement_open(struct measurement *measurement, enum pair output, enum pa
             return report_add(report, "this step needs the port of each %s; %s",
                               PAIR_WORDS[needed[i]], PAIR_REMEDIES[needed[i]]);
     device_close(measurement->device);
-    measurement->device = device_open(measurement->backend, &wiring, report);
+    measurement->device = device_open(measurement->backend, &wiring,
+                                      (size_t)measurement->settings.period_frames, report);
     if (!measurement->device)
         return false;
     measurement->rate_hz = device_state(measurement->device).rate_hz;

@@ -34,9 +34,6 @@ bool measure_feedback(struct measurement *measurement, struct report *report);
 bool measure_leak(struct measurement *measurement, struct report *report);
 bool measure_level(struct measurement *measurement, struct report *report);
 
-/* Shows the text and reads a line, if `answer` has room for one. False if the input has ended. */
-bool measurement_ask(const char *text, char *answer, size_t room);
-
 /* Shows the instruction and waits for Enter, unless unattended. */
 bool measurement_instruct(const struct measurement *measurement, const char *text,
                           struct report *report);

@@ -43,7 +43,7 @@ void layers_resolve(const struct layers *layers, struct settings *settings)
 
 bool parameter_admits(const struct parameter *parameter, enum origin origin, struct report *report)
 {
-    return origin == ORIGIN_LOCAL || parameter->access != ACCESS_LOCAL ||
+    return origin != ORIGIN_NETWORK || parameter->access != ACCESS_LOCAL ||
            report_add(report, "%s is set only in hearthru.cfg or with hearthru ctl",
                       parameter->name);
 }
@@ -56,6 +56,7 @@ bool layers_change(struct layers *layers, const struct parameter *parameter, str
     if (origin == ORIGIN_NETWORK)
         value = guarded(layers, parameter, value);
     layer_put(&layers->live, parameter, value);
+    layers->is_from_flag[parameter_index(parameter)] = origin == ORIGIN_FLAG;
     return true;
 }
 

@@ -15,10 +15,11 @@ struct layer {
 /* Later wins, over the built-in defaults. Start from all zeros. */
 struct layers {
     struct layer config, preset, live;
-    char preset_name[PATH_MAX]; /* a name, a full path, or "" */
+    bool is_from_flag[MAX_PARAMETERS]; /* of the live changes: it holds for this run only */
+    char preset_name[PATH_MAX];        /* a name, a full path, or "" */
 };
 
-enum origin { ORIGIN_LOCAL, ORIGIN_NETWORK };
+enum origin { ORIGIN_LOCAL, ORIGIN_FLAG, ORIGIN_NETWORK };
 
 void layer_put(struct layer *layer, const struct parameter *parameter, struct value value);
 

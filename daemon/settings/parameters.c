@@ -86,6 +86,8 @@ static const struct parameter ROWS[] = {
      NUMBER(headset.latency_ms, "ms", 0, MOST_ROUND_TRIP_MS, 0), .access = ACCESS_LOCAL},
     {"headset.trim", "Level of the hear-through for a headset whose driver was not measured",
      DECIBELS(headset.trim_db, -40, 30, 0), .access = ACCESS_LOCAL},
+    {"headset.recheck", "Check the round trip with a soft chirp whenever the headset returns",
+     SWITCH(headset.recheck, false), .access = ACCESS_LOCAL},
 
     {"calibration.mic_spl", "Level at the microphone that gives a full-scale sine; 0 is unset",
      NUMBER(mic_spl_db, "dB SPL", 0, 170, 0), .access = ACCESS_LOCAL},
@@ -99,6 +101,11 @@ static const struct parameter ROWS[] = {
     {"link.mic_r", "Port of the right outside microphone", TEXT(links.peers[PORT_MIC_R], "")},
     {"link.out_l", "Port of the left earpiece", TEXT(links.peers[PORT_OUT_L], "")},
     {"link.out_r", "Port of the right earpiece", TEXT(links.peers[PORT_OUT_R], "")},
+    {"link.inner_l", "Port of the left inner microphone", TEXT(links.peers[PORT_INNER_L], "")},
+    {"link.inner_r", "Port of the right inner microphone", TEXT(links.peers[PORT_INNER_R], "")},
+
+    {"audio.period", "Frames to ask of PipeWire while the headset is there; 0 asks nothing",
+     INTEGER(period_frames, 0, 8192, 64), .access = ACCESS_LOCAL},
 
     {"osc.listen", "Loopback HOST:PORT for OSC, or off",
      TEXT(osc.listen, "127.0.0.1:8000"), .check_text = address_check_listen},

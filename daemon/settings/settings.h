@@ -26,6 +26,8 @@ enum port {
     PORT_MIC_R,
     PORT_OUT_L,
     PORT_OUT_R,
+    PORT_INNER_L,
+    PORT_INNER_R,
     HEADSET_PORTS,
     PORT_SEND_L = HEADSET_PORTS,
     PORT_SEND_R,
@@ -67,6 +69,7 @@ struct duck_settings {
 struct headset_settings {
     char profile[SETTING_TEXT_BYTES];
     double latency_ms, trim_db;
+    bool recheck;
 };
 
 /* For each port, the name of the port to link it to, or "". */
@@ -94,5 +97,6 @@ struct settings {
     double max_boost_db;
     double ceiling_dbfs;
     struct link_settings links;
+    int period_frames;
     struct osc_settings osc;
 };

@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-#include "daemon/backend/port_spec.h"
+#include "daemon/backend/client_spec.h"
 #include "daemon/engine/ring.h"
 #include "dsp/headset/simulator.h"
 

@@ -14,13 +14,6 @@ static float taps[EARS][TAPS];
 static float input[EARS][FRAMES];
 static float outputs[2][EARS][FRAMES];
 
-static double cpu_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 /* From and to separate floats for each ear, as zita has them. */
 static void run_ours(void *convolver, float *const ears[EARS], size_t period)
 {
@@ -44,10 +37,10 @@ static double time_us(void (*run)(void *, float *const[EARS], size_t), void *con
     double best_s = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
         memcpy(output, input, sizeof input);
-        const double start_s = cpu_s();
+        const double start_s = clock_read_s(CLOCK_PROCESS_CPUTIME_ID);
         for (size_t at = 0; at < FRAMES; at += period)
             run(context, (float *[]){output[LEFT] + at, output[RIGHT] + at}, period);
-        best_s = fmin(best_s, cpu_s() - start_s);
+        best_s = fmin(best_s, clock_read_s(CLOCK_PROCESS_CPUTIME_ID) - start_s);
     }
     return 1e6 * best_s * (double)period / FRAMES;
 }

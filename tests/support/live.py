@@ -85,9 +85,10 @@ class Jack:
 
 
 class Daemon(Process):
-    def __init__(self, settings=None, *flags, build=ASAN, **options):
+    def __init__(self, settings=None, *flags, build=ASAN, prefix=(), **options):
         settings = {"osc.reply_port": 0, **(settings or {})}
-        super().__init__(build, "run", "--osc", "127.0.0.1:0", *sets(settings), *flags, **options)
+        super().__init__(*prefix, build, "run", "--osc", "127.0.0.1:0", *sets(settings), *flags,
+                         **options)
         self.wait_for("listening for OSC")
 
     @staticmethod
@@ -127,8 +128,9 @@ class Probe(Process):
     def __init__(self, sound, most_frames, into=MICS, out_of=OUTS):
         self.channels = len(out_of)
         sound.astype("float32").tofile("probe-in.raw")
-        super().__init__(TOOLS / "probe", "probe-in.raw", "probe-out.raw", most_frames, *into, "--",
-                         *out_of, stdin=subprocess.PIPE)
+        on_pipewire = Path(os.environ["XDG_RUNTIME_DIR"], "pipewire-0").exists()
+        super().__init__(*["pw-jack"][:on_pipewire], TOOLS / "probe", "probe-in.raw",
+                         "probe-out.raw", most_frames, *into, "--", *out_of, stdin=subprocess.PIPE)
 
     def result(self):
         self.finish()

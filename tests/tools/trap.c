@@ -1,9 +1,10 @@
-/* Preloaded into a JACK client, this ends it with status 97 if its process callback allocates,
- * frees, locks or makes a system call. Syscall User Dispatch (Linux 5.11) catches the last, however
- * the call is made. At a clean exit it prints how many periods it watched. */
+/* Preloaded into a JACK or PipeWire client, this ends it with status 97 if its process callback
+ * allocates, frees, locks or makes a system call. Syscall User Dispatch (Linux 5.11) catches the
+ * last, however the call is made. At a clean exit it prints how many periods it watched. */
 #include <dlfcn.h>
 #include <jack/jack.h>
 #include <malloc.h>
+#include <pipewire/pipewire.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
@@ -89,6 +90,25 @@ int jack_set_process_callback(jack_client_t *client, JackProcessCallback process
 {
     jack_callback = process_callback;
     return NEXT(jack_set_process_callback)(client, watch_jack, arg);
+}
+
+static struct pw_filter_events filter_events;
+static void (*filter_callback)(void *data, struct spa_io_position *position);
+
+static void watch_filter(void *data, struct spa_io_position *position)
+{
+    arm();
+    filter_callback(data, position);
+    disarm();
+}
+
+void pw_filter_add_listener(struct pw_filter *filter, struct spa_hook *listener,
+                            const struct pw_filter_events *events, void *data)
+{
+    filter_events = *events;
+    filter_callback = events->process;
+    filter_events.process = watch_filter;
+    NEXT(pw_filter_add_listener)(filter, listener, &filter_events, data);
 }
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name,bugprone-macro-parentheses)

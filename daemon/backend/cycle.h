@@ -1,0 +1,32 @@
+/* The audio thread's side of every back end: it runs the client only at the rate that the client is
+ * ready for, and leaves marks by which another thread can tell how it is doing. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "daemon/backend/client_spec.h"
+
+struct cycle {
+    const struct client_spec *spec;
+    atomic_uint begun, ended;
+    atomic_uint rate_hz, period_frames;
+    atomic_uint ready_rate_hz; /* 0 while it is held */
+    atomic_int thread_clock;
+};
+
+/* Audio thread. */
+void cycle_run(struct cycle *cycle, float *const buffers[], size_t frames, unsigned rate_hz);
+
+/* Has the client play silence. True once the audio thread is out of it, so that its state may be
+ * touched; else try again soon. */
+bool cycle_hold(struct cycle *cycle);
+void cycle_resume(struct cycle *cycle, double rate_hz);
+
+/* The audio thread's id in the kernel, or 0 before its first cycle. */
+int cycle_thread_id(const struct cycle *cycle);
+
+/* Given that no cycle has ended for a while: true if the fault is the audio thread's, and false if
+ * it is waiting for the server. */
+bool cycle_is_stuck(const struct cycle *cycle);

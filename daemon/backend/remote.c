@@ -1,0 +1,157 @@
+#include "daemon/backend/remote.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "daemon/files/paths.h"
+
+enum { PATIENCE_S = 2, TYPICAL_RATE_HZ = 48000, TYPICAL_PERIOD = 1024 };
+
+/* Making a context loads a dozen modules, which is too much to do five times a second in vain. */
+static bool may_be_running(void)
+{
+    const char *own_folder = getenv("PIPEWIRE_RUNTIME_DIR");
+    const char *folder = own_folder ? own_folder : getenv("XDG_RUNTIME_DIR");
+    return getenv("PIPEWIRE_REMOTE") ||
+           (folder && path_exists(path_format("%s/" PW_DEFAULT_REMOTE, folder).text)) ||
+           path_exists("/run/pipewire/" PW_DEFAULT_REMOTE);
+}
+
+/* Before 1.4, only client-rt.conf makes the audio thread real-time. Since then it is gone. */
+static const char *config_name(void)
+{
+    char *rest = NULL;
+    const long major = strtol(pw_get_library_version(), &rest, 10);
+    return major < 1 || (major == 1 && strtol(rest + 1, NULL, 10) < 3) ? "client-rt.conf" : NULL;
+}
+
+static void on_done(void *context, uint32_t id, int seq)
+{
+    struct remote *remote = context;
+    if (id == PW_ID_CORE)
+        remote->answered = seq;
+    pw_thread_loop_signal(remote->loop, false);
+}
+
+static void on_error(void *context, uint32_t id, int seq, int result, const char *message)
+{
+    (void)seq, (void)message;
+    struct remote *remote = context;
+    if (id != PW_ID_CORE || (result != -EPIPE && result != -ECONNRESET))
+        return;
+    atomic_store(&remote->backend->dead, true);
+    backend_wake(remote->backend);
+    pw_thread_loop_signal(remote->loop, false);
+}
+
+bool remote_sync(struct remote *remote)
+{
+    const int asked = pw_core_sync(remote->core, PW_ID_CORE, 0);
+    while (remote->answered != asked)
+        if (atomic_load(&remote->backend->dead) ||
+            pw_thread_loop_timed_wait(remote->loop, PATIENCE_S) != 0)
+            return false;
+    return true;
+}
+
+bool remote_open(struct remote *remote, struct backend *backend, struct report *report)
+{
+    static const struct pw_core_events EVENTS = {PW_VERSION_CORE_EVENTS, .done = on_done,
+                                                 .error = on_error};
+    static bool library_is_ready;
+    remote->backend = backend;
+    atomic_store(&backend->cycle.rate_hz, TYPICAL_RATE_HZ);
+    atomic_store(&backend->cycle.period_frames, TYPICAL_PERIOD);
+    if (!may_be_running())
+        return report_add(report, "PipeWire is not running");
+    if (!library_is_ready)
+        pw_init(NULL, NULL);
+    library_is_ready = true;
+
+    remote->loop = pw_thread_loop_new("hearthru-pw", NULL);
+    if (!remote->loop)
+        return report_add(report, "PipeWire's library does not start: %s", strerror(errno));
+    remote->context = pw_context_new(pw_thread_loop_get_loop(remote->loop),
+                                     pw_properties_new(PW_KEY_CONFIG_NAME, config_name(), NULL), 0);
+    const bool has_started = remote->context && pw_thread_loop_start(remote->loop) == 0;
+    pw_thread_loop_lock(remote->loop);
+    if (!has_started)
+        return report_add(report,
+                          "PipeWire's library does not start; is its configuration installed?");
+    remote->core = pw_context_connect(remote->context, NULL, 0);
+    if (!remote->core)
+        return report_add(report, "PipeWire is not running");
+    pw_core_add_listener(remote->core, &remote->listener, &EVENTS, remote);
+    graph_start(&remote->graph, backend, remote->core);
+    return remote_sync(remote) || report_add(report, "PipeWire does not answer");
+}
+
+void remote_close(struct remote *remote)
+{
+    if (!remote->loop)
+        return;
+    if (remote->core) {
+        graph_stop(&remote->graph);
+        spa_hook_remove(&remote->listener);
+        pw_core_disconnect(remote->core);
+    }
+    pw_thread_loop_unlock(remote->loop);
+    pw_thread_loop_stop(remote->loop);
+    if (remote->context)
+        pw_context_destroy(remote->context);
+    pw_thread_loop_destroy(remote->loop);
+}
+
+const struct object *remote_link_between(const struct remote *remote, const struct object *a,
+                                         const struct object *b)
+{
+    if (!a || !b)
+        return NULL;
+    return port_direction(a) == OUTPUT ? graph_link_between(&remote->graph, a->id, b->id)
+                                       : graph_link_between(&remote->graph, b->id, a->id);
+}
+
+/* A link's proxy holds its own listener, and goes with the link or with a refusal. */
+struct link_proxy {
+    struct pw_proxy *proxy;
+    struct spa_hook listener;
+};
+
+static void on_link_removed(void *context)
+{
+    struct link_proxy *link = context;
+    spa_hook_remove(&link->listener);
+    pw_proxy_destroy(link->proxy);
+}
+
+static void on_link_error(void *context, int seq, int result, const char *message)
+{
+    (void)seq, (void)result, (void)message;
+    on_link_removed(context);
+}
+
+bool remote_link(struct remote *remote, const struct object *a, const struct object *b,
+                 bool is_passive)
+{
+    static const struct pw_proxy_events EVENTS = {
+        PW_VERSION_PROXY_EVENTS, .removed = on_link_removed, .error = on_link_error};
+    if (remote_link_between(remote, a, b))
+        return true;
+    const uint32_t output = port_direction(a) == OUTPUT ? a->id : b->id;
+    const uint32_t input = port_direction(a) == OUTPUT ? b->id : a->id;
+    struct pw_properties *properties =
+        pw_properties_new(PW_KEY_LINK_PASSIVE, is_passive ? "true" : "false", NULL);
+    pw_properties_setf(properties, PW_KEY_LINK_OUTPUT_PORT, "%u", output);
+    pw_properties_setf(properties, PW_KEY_LINK_INPUT_PORT, "%u", input);
+    struct pw_proxy *proxy =
+        pw_core_create_object(remote->core, "link-factory", PW_TYPE_INTERFACE_Link, PW_VERSION_LINK,
+                              &properties->dict, sizeof(struct link_proxy));
+    pw_properties_free(properties);
+    if (!proxy)
+        return false;
+    struct link_proxy *link = pw_proxy_get_user_data(proxy);
+    link->proxy = proxy;
+    pw_proxy_add_listener(proxy, &link->listener, &EVENTS, link);
+    return true;
+}

@@ -1,0 +1,212 @@
+/* hearthru doctor: looks at the files, the server and the daemon, and gives each problem its
+ * remedy. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/commands/commands.h"
+#include "daemon/commands/usage.h"
+#include "daemon/control/ctl_socket.h"
+#include "daemon/control/links.h"
+#include "daemon/engine/engine.h"
+#include "daemon/files/assets.h"
+#include "daemon/files/startup.h"
+#include "daemon/setup/devices.h"
+
+/* Three periods make a round trip, and past 20 ms the room is heard twice. */
+#define LONGEST_GOOD_PERIOD_MS 6.0
+/* Linking and a change of period cause a few. */
+enum { HARMLESS_XRUNS = 10, LINE_BYTES = 1024 };
+
+struct doctor {
+    struct settings settings;
+    json_t *status; /* NULL with no daemon */
+    size_t problems;
+};
+
+/* With a remedy it is a problem, and with NULL all is well. */
+static void PRINTF_LIKE(4)
+    tell(struct doctor *doctor, const char *topic, const char *remedy, const char *format, ...)
+{
+    char line[LINE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    text_make_printable(line);
+    printf("%-8s %-11s %s\n", remedy ? "PROBLEM" : "ok", topic, line);
+    if (remedy)
+        printf("%-20s Remedy: %s\n", "", remedy);
+    doctor->problems += remedy != NULL;
+}
+
+static void tell_report(struct doctor *doctor, const char *topic, const char *remedy,
+                        const struct report *report)
+{
+    for (const char *line = report->text; *line; line = text_next_line(line))
+        tell(doctor, topic, remedy, "%.*s", text_line_length(line), line);
+}
+
+static const char *text_in(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+static void check_files(struct doctor *doctor, const struct startup *startup)
+{
+    struct report report = {0};
+    struct layers layers;
+    if (startup_load(startup, &layers, &report))
+        tell(doctor, "config", NULL, "%s", startup_config_path(startup).text);
+    tell_report(doctor, "config", "mend that line; hearthru check tests the file", &report);
+    layers_resolve(&layers, &doctor->settings);
+
+    report = (struct report){0};
+    const char *profile = doctor->settings.headset.profile;
+    if (assets_check(&doctor->settings, &report))
+        tell(doctor, "profile", NULL, "%s",
+             profile[0] ? profile : "none is set, which only allpass and matched need");
+    tell_report(doctor, "profile", "mend or remove that file, or measure it again", &report);
+}
+
+static void check_devices(struct doctor *doctor, struct backend *backend)
+{
+    const struct link_settings links = links_wanted(&doctor->settings.links);
+    if (!links_are_set(&links))
+        tell(doctor, "devices", "run hearthru setup", "no headset is set");
+    for (size_t port = 0; port < HEADSET_PORTS; port++) {
+        struct peer peer;
+        const char *name = links.peers[port];
+        if (!name[0])
+            continue;
+        if (!backend_find_peer(backend, name, &peer))
+            tell(doctor, "devices", "plug the headset in, or run hearthru setup",
+                 "%s: there is no port %s", engine_ports[port].name, name);
+        else if (peer.is_bluetooth)
+            tell(doctor, "devices", "use a wired headset",
+                 "%s: %s is Bluetooth, which is far too slow", engine_ports[port].name,
+                 peer.description);
+        else
+            tell(doctor, "devices", NULL, "%s: %s", engine_ports[port].name, peer.name);
+    }
+    if (links_have_one_microphone(&links))
+        tell(doctor, "devices", "use a headset with a microphone at each ear",
+             "one mono microphone feeds both ears, so direction is lost");
+    if (links_cross_clocks(backend, &links))
+        tell(doctor, "devices", "use one device for both, with the rule from hearthru setup --rule",
+             "capture and playback have different clocks, so the round trip wanders");
+}
+
+static void check_audio(struct doctor *doctor, const json_t *audio)
+{
+    const char *state = text_in(audio, "state");
+    const bool runs = strcmp(state, "running") == 0 || strcmp(state, "fading in") == 0;
+    tell(doctor, "links", runs ? NULL : "see the server and the devices above", "the daemon is %s",
+         state);
+    if (!runs)
+        return;
+    const double period = json_number_value(json_object_get(audio, "period_frames"));
+    const double asked = json_number_value(json_object_get(audio, "requested_period"));
+    const double period_ms = 1000.0 * period / json_number_value(json_object_get(audio, "rate_hz"));
+    const bool is_jack = strcmp(text_in(audio, "backend"), "jack") == 0;
+    tell(doctor, "period",
+         asked > 0 && period != asked
+             ? "something else forces it; try pw-metadata -n settings 0 clock.force-quantum 0"
+         : period_ms <= LONGEST_GOOD_PERIOD_MS ? NULL
+         : is_jack ? "start jackd with -S, and with -p 64 for its driver"
+                   : "set a headset, and audio.period to 64",
+         "%.0f frames, %.1f ms", period, period_ms);
+    const double xruns = json_number_value(json_object_get(audio, "xruns"));
+    tell(doctor, "xruns",
+         xruns > HARMLESS_XRUNS ? "use a longer period, and see to real-time scheduling" : NULL,
+         "%.0f since the server was joined", xruns);
+    const char *policy = text_in(audio, "policy");
+    tell(doctor, "scheduling",
+         strcmp(policy, "SCHED_FIFO") == 0 || strcmp(policy, "SCHED_RR") == 0 ? NULL
+         : is_jack ? "join the group audio, log in again, and start jackd with -R"
+                   : "install rtkit, or join the group pipewire and log in again",
+         "the audio thread runs under %s", policy);
+}
+
+static void check_daemon(struct doctor *doctor, const struct report *absence)
+{
+    const json_t *status = doctor->status;
+    if (!status) {
+        tell_report(doctor, "daemon", "systemctl --user enable --now hearthru", absence);
+        return;
+    }
+    check_audio(doctor, json_object_get(status, "audio"));
+    const char *fallback = text_in(json_object_get(status, "design"), "reason");
+    if (fallback[0])
+        tell(doctor, "design", "measure what is missing, or switch headset.recheck on",
+             "magnitude-only, since %s", fallback);
+    bool osc_is_well = true;
+    const json_t *problems = json_object_get(status, "problems");
+    for (size_t i = 0; i < json_array_size(problems); i++) {
+        const char *problem = json_string_value(json_array_get(problems, i));
+        const bool is_of_port = strstr(problem, "cannot listen");
+        osc_is_well &= !is_of_port;
+        if (strncmp(problem, "waiting", strlen("waiting")) != 0)
+            tell(doctor, is_of_port ? "ports" : "daemon",
+                 is_of_port ? "end the program that has it, or change the setting"
+                            : "mend that, and the daemon takes it up",
+                 "%s", problem);
+    }
+    if (osc_is_well)
+        tell(doctor, "ports", NULL, "OSC: %s", text_in(status, "osc"));
+}
+
+static void examine(struct doctor *doctor, struct startup *startup, const char *name,
+                    const struct backend_type *type)
+{
+    struct report absence = {0};
+    doctor->status = ctl_request(name, (const char *[]){"status"}, 1, &absence);
+    if (!startup->config && path_exists(text_in(doctor->status, "config")))
+        startup->config = text_in(doctor->status, "config");
+    if (!type && doctor->status)
+        backend_find(text_in(json_object_get(doctor->status, "audio"), "backend"), &type,
+                     &(struct report){0});
+    check_files(doctor, startup);
+
+    struct report report = {0};
+    struct backend *backend = observer_open(type, "hearthru-doctor", &report);
+    tell_report(doctor, "server", "systemctl --user start pipewire wireplumber, or start jackd",
+                &report);
+    if (backend) {
+        const bool runs = backend_state(backend).cycles > 0;
+        tell(doctor, "server", runs ? NULL : "restart it", "%s%s", backend->type->name,
+             runs ? "" : " has stalled");
+        check_devices(doctor, backend);
+    }
+    backend_close(backend);
+    check_daemon(doctor, &absence);
+    json_decref(doctor->status);
+}
+
+int command_doctor(char *const arguments[])
+{
+    struct startup startup = {0};
+    const char *name = DEFAULT_CLIENT_NAME;
+    const char *backend_name = "auto";
+    const struct flag flags[] = {
+        {"name", "NAME", "the daemon's name (hearthru)", .text = &name},
+        {"config", "FILE", "read this in place of the daemon's config", .text = &startup.config},
+        {"backend", "KIND", "auto, jack or pipewire", .text = &backend_name},
+        {0},
+    };
+    const struct usage usage = {"doctor", "",
+                                "Checks the whole set-up, and gives each problem its remedy. With "
+                                "any problem,\nthe exit status is 1.",
+                                .flags = flags};
+    const int outcome = usage_parse(&usage, arguments, &(struct words){0});
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    struct report report = {0};
+    const struct backend_type *type = NULL;
+    if (!backend_find(backend_name, &type, &report) || !client_name_check(name, &report))
+        return usage_error(&usage, "%s", report.text);
+    struct doctor doctor = {0};
+    examine(&doctor, &startup, name, type);
+    return doctor.problems ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,255 @@
+/* hearthru setup: chooses the headset, sets its level by ear, and offers the rest. */
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/commands/commands.h"
+#include "daemon/commands/interrupt.h"
+#include "daemon/commands/prompt.h"
+#include "daemon/commands/usage.h"
+#include "daemon/control/ctl_socket.h"
+#include "daemon/files/atomic_file.h"
+#include "daemon/files/cfg_edit.h"
+#include "daemon/files/cfg_file.h"
+#include "daemon/files/startup.h"
+#include "daemon/files/text_file.h"
+#include "daemon/setup/child.h"
+#include "daemon/setup/rule.h"
+
+#define QUIET_TRIM_DB (-30.0)
+#define TRIM_STEP_DB 3.0
+enum { ANSWER_BYTES = 128, MOST_STEPS_AT_ONCE = 3, START_POLL_MS = 20, START_POLLS = 250 };
+
+struct setup {
+    struct startup startup;
+    const char *backend_name, *device, *capture_word, *playback_word;
+    double trim_db; /* NAN unless given */
+    bool only_lists, unattended, measures, writes_rule, enables;
+
+    struct path config;
+    struct settings settings;
+    const struct sound_device *capture, *playback;
+};
+
+static const struct sound_device *choose(const struct setup *setup, const struct device_list *list,
+                                         const char *word, const struct sound_device *proposal,
+                                         enum direction direction, struct report *report)
+{
+    char answer[ANSWER_BYTES] = "";
+    if (!word && !setup->unattended) {
+        printf("Which has the headset's %s?", direction == OUTPUT ? "microphones" : "earpieces");
+        if (proposal)
+            printf(" Enter takes %zu, %s.", (size_t)(proposal - list->devices) + 1,
+                   proposal->first.description);
+        if (!prompt("", answer, sizeof answer)) {
+            report_add(report, "stopped with no answer; --yes runs without questions");
+            return NULL;
+        }
+    }
+    if (word || answer[0])
+        return devices_find(list, word ? word : answer, direction, report);
+    if (!proposal)
+        report_add(report, "no device is surely the headset; plug it in, or name it with --device");
+    return proposal;
+}
+
+static bool choose_devices(struct setup *setup, const struct device_list *list,
+                           struct report *report)
+{
+    setup->capture = choose(setup, list, setup->capture_word ? setup->capture_word : setup->device,
+                            devices_propose(list), OUTPUT, report);
+    if (!setup->capture)
+        return false;
+    setup->playback =
+        choose(setup, list, setup->playback_word ? setup->playback_word : setup->device,
+               setup->capture->counts[INPUT] ? setup->capture : NULL, INPUT, report);
+    if (!setup->playback)
+        return false;
+    if (setup->capture->first.is_bluetooth || setup->playback->first.is_bluetooth)
+        puts("Bluetooth is far too slow for hear-through: you will hear the room twice.");
+    if (setup->capture->counts[OUTPUT] < EARS)
+        puts("It has one microphone, which will feed both ears, so direction is lost.");
+    return true;
+}
+
+/* A first config starts from the commented one. */
+static bool copy_shipped_config(const char *path, struct report *report)
+{
+    if (path_exists(path))
+        return true;
+    char *text = text_file_read(path_in_shipped("hearthru.cfg").text, report);
+    const bool good = text && path_make_folders(path_folder(path).text, report) &&
+                      atomic_file_save(path, text, report);
+    free(text);
+    return good;
+}
+
+static bool write_config(const struct setup *setup, struct report *report)
+{
+    const struct cfg_quoted ports[] = {cfg_quote(setup->capture->ports[OUTPUT][LEFT]),
+                                       cfg_quote(setup->capture->ports[OUTPUT][RIGHT]),
+                                       cfg_quote(setup->playback->ports[INPUT][LEFT]),
+                                       cfg_quote(setup->playback->ports[INPUT][RIGHT])};
+    const struct path trim = path_format("%g", setup->trim_db);
+    const char *const settings[] = {"link.mic_l",   ports[0].text, "link.mic_r", ports[1].text,
+                                    "link.out_l",   ports[2].text, "link.out_r", ports[3].text,
+                                    "headset.trim", trim.text,     NULL};
+    return copy_shipped_config(setup->config.text, report) &&
+           cfg_edit(setup->config.text, settings, report);
+}
+
+static bool step_trim(struct setup *setup, const char *answer, struct report *report)
+{
+    const struct parameter *trim = parameter_find("headset.trim", report);
+    const double steps =
+        (double)smaller(strspn(answer, "+"), MOST_STEPS_AT_ONCE) - (double)strspn(answer, "-");
+    setup->trim_db = value_clamped(trim, setup->trim_db + TRIM_STEP_DB * steps).number;
+    return ctl_request(DEFAULT_CLIENT_NAME,
+                       (const char *[]){"set", trim->name, path_format("%g", setup->trim_db).text},
+                       3, report);
+}
+
+/* Through the running daemon, or one that is started for the purpose. */
+static bool set_level_by_ear(struct setup *setup, struct report *report)
+{
+    pid_t daemon = -1;
+    if (!ctl_is_running(DEFAULT_CLIENT_NAME))
+        daemon =
+            child_start((const char *[]){THIS_PROGRAM, "run", "--osc", "off", "--backend",
+                                         setup->backend_name, "--config", setup->config.text, NULL},
+                        true);
+    for (int polls = 0; polls < START_POLLS && !ctl_is_running(DEFAULT_CLIENT_NAME); polls++)
+        clock_sleep_ms(START_POLL_MS);
+    puts("Put the headset on. You now hear the room through it, quietly. Raise it until the room "
+         "sounds\n"
+         "as loud as with open ears: type + or - and Enter for each step, and Enter alone when it "
+         "does.");
+    char answer[ANSWER_BYTES] = "";
+    bool good = step_trim(setup, answer, report);
+    while (good && prompt(path_format("%+g dB:", setup->trim_db).text, answer, sizeof answer) &&
+           answer[0])
+        good = step_trim(setup, answer, report);
+    good = good && write_config(setup, report);
+    if (daemon > 0 && kill(daemon, SIGTERM) == 0)
+        child_wait(daemon);
+    return good;
+}
+
+static bool is_wanted(const struct setup *setup, bool by_flag, const char *question)
+{
+    return by_flag || (!setup->unattended && prompt_yes(question));
+}
+
+static bool measure_latency(const struct setup *setup, struct report *report)
+{
+    const char *const words[] = {THIS_PROGRAM,
+                                 "measure",
+                                 "latency",
+                                 "--config",
+                                 setup->config.text,
+                                 "--backend",
+                                 setup->backend_name,
+                                 setup->unattended ? "--yes" : NULL,
+                                 NULL};
+    if (!child_wait(child_start(words, false)))
+        return report_add(report,
+                          "the latency is not measured; hearthru measure latency tries again");
+    return setup->settings.headset.profile[0] ||
+           cfg_edit(setup->config.text,
+                    (const char *[]){"headset.profile", "\"" FIRST_PROFILE "\"", NULL}, report);
+}
+
+static bool offer_the_rest(const struct setup *setup, bool is_pipewire, struct report *report)
+{
+    bool good = true;
+    const bool wrote_rule =
+        is_pipewire && is_wanted(setup, setup->writes_rule,
+                                 "Write WirePlumber's low-latency rule for this device?");
+    if (wrote_rule)
+        good = rule_write(setup->capture, setup->playback, setup->settings.period_frames, report);
+    if ((setup->measures || !wrote_rule) &&
+        is_wanted(setup, setup->measures, "Measure the latency now?"))
+        good = measure_latency(setup, report) && good;
+    if (is_wanted(setup, setup->enables, "Start hearthru now and at every login?"))
+        good = child_run((const char *[]){"systemctl", "--user", "enable", "--now",
+                                          "hearthru.service", NULL},
+                         report) &&
+               good;
+    return good;
+}
+
+static bool configure(struct setup *setup, const struct device_list *list, bool is_pipewire,
+                      struct report *report)
+{
+    struct layers layers;
+    setup->config = startup_config_path(&setup->startup);
+    if (!path_exists(setup->config.text))
+        layers = (struct layers){0};
+    else if (!startup_load(&setup->startup, &layers, report))
+        return false;
+    layers_resolve(&layers, &setup->settings);
+    if (!choose_devices(setup, list, report))
+        return false;
+
+    const bool asks_level = isnan(setup->trim_db) && !setup->unattended;
+    const bool is_same =
+        strcmp(setup->settings.links.peers[PORT_OUT_L], setup->playback->ports[INPUT][LEFT]) == 0;
+    if (isnan(setup->trim_db))
+        setup->trim_db = is_same && !asks_level ? setup->settings.headset.trim_db : QUIET_TRIM_DB;
+    if (!write_config(setup, report) || (asks_level && !set_level_by_ear(setup, report)))
+        return false;
+    printf("Wrote %s, with headset.trim at %g dB.\n", setup->config.text, setup->trim_db);
+    return offer_the_rest(setup, is_pipewire, report);
+}
+
+static bool run_setup(struct setup *setup, const struct backend_type *type, struct report *report)
+{
+    struct backend *backend = observer_open(type, "hearthru-setup", report);
+    if (!backend)
+        return false;
+    struct device_list *list = devices_list(backend);
+    const bool is_pipewire = backend->type == &pipewire_backend;
+    printf("Sound devices on %s:\n", backend->type->name);
+    backend_close(backend);
+    devices_print(list);
+    interrupt_catch();
+    const bool good = setup->only_lists || configure(setup, list, is_pipewire, report);
+    free(list);
+    return good;
+}
+
+int command_setup(char *const arguments[])
+{
+    struct setup setup = {.backend_name = "auto", .trim_db = NAN};
+    const struct parameter *trim = parameter_find("headset.trim", &(struct report){0});
+    const struct flag flags[] = {
+        {"list", NULL, "only list the devices", .on = &setup.only_lists},
+        {"device", "NAME", "the headset, by its number or a part of its name",
+         .text = &setup.device},
+        {"capture", "NAME", "its microphones, if they are another device",
+         .text = &setup.capture_word},
+        {"playback", "NAME", "its earpieces, likewise", .text = &setup.playback_word},
+        {"trim", "DB", "the level, in place of setting it by ear", .number = &setup.trim_db,
+         trim->lowest, trim->highest},
+        {"rule", NULL, "write WirePlumber's low-latency rule", .on = &setup.writes_rule},
+        {"measure", NULL, "measure the latency", .on = &setup.measures},
+        {"enable", NULL, "enable and start the service", .on = &setup.enables},
+        {"yes", NULL, "ask nothing: take the proposed headset, and do only what flags say",
+         .on = &setup.unattended},
+        {"config", "FILE", "write this in place of hearthru.cfg", .text = &setup.startup.config},
+        {"backend", "KIND", "auto, jack or pipewire", .text = &setup.backend_name},
+        {0},
+    };
+    const struct usage usage = {
+        "setup", "", "Chooses the headset and its level, and writes them to hearthru.cfg.",
+        .flags = flags};
+    const int outcome = usage_parse(&usage, arguments, &(struct words){0});
+    if (outcome != USAGE_GO_ON)
+        return outcome;
+    struct report report = {0};
+    const struct backend_type *type = NULL;
+    if (!backend_find(setup.backend_name, &type, &report))
+        return usage_error(&usage, "%s", report.text);
+    return exit_status(run_setup(&setup, type, &report), &report);
+}

@@ -1,0 +1,24 @@
+/* The links to the headset: only ever those that the settings name. Control thread. */
+#pragma once
+
+#include "daemon/backend/backend.h"
+#include "daemon/settings/settings.h"
+
+#define NO_HEADSET_ADVICE                                                                          \
+    "no headset is set, so nothing is linked; run hearthru setup, or link by hand"
+
+/* As set, except that a lone microphone feeds both ears. */
+struct link_settings links_wanted(const struct link_settings *settings);
+
+bool links_are_set(const struct link_settings *links);
+bool links_differ(const struct link_settings *a, const struct link_settings *b);
+bool links_have_one_microphone(const struct link_settings *wanted);
+
+bool links_stand(struct backend *backend, const struct link_settings *links);
+
+/* Undoes those of `made` that are no longer wanted, makes the rest, and stores them in `made`. */
+bool links_make(struct backend *backend, struct link_settings *made,
+                const struct link_settings *wanted, struct report *report);
+
+/* True only where the server says so. The round trip then wanders. */
+bool links_cross_clocks(struct backend *backend, const struct link_settings *links);

@@ -1,0 +1,147 @@
+#include "daemon/control/recheck.h"
+
+#include <stdlib.h>
+
+#include "daemon/base/log.h"
+#include "daemon/files/profile.h"
+#include "dsp/core/memory.h"
+#include "dsp/measure/chirp.h"
+
+enum { POLL_MS = 50, TAIL_MS = 2 * MOST_ROUND_TRIP_MS };
+
+#define CHECKING "the round trip is being checked"
+
+enum progress { DUE, AWAITING_SOUND, PLAYING, DONE };
+
+struct recheck {
+    struct hub *hub;
+    struct engine *engine;
+    struct capture *capture;
+    void (*done)(void *context);
+    void *context;
+    sd_event_source *timer;
+    enum progress stage;
+    double rate_hz;
+    struct response paths[EARS];
+    /* Once done, one of these two. */
+    double latency_ms;
+    const char *failure;
+};
+
+static void free_sounds(struct recheck *recheck)
+{
+    response_free(&recheck->capture->sound);
+    for (size_t ear = 0; ear < EARS; ear++) {
+        response_free(&recheck->capture->recordings[ear]);
+        response_free(&recheck->paths[ear]);
+    }
+}
+
+static void finish(struct recheck *recheck, double latency_ms, const char *failure)
+{
+    free_sounds(recheck);
+    recheck->stage = DONE;
+    recheck->latency_ms = latency_ms;
+    recheck->failure = failure;
+    if (!failure)
+        log_info("the chirp found a round trip of %.3f ms", latency_ms);
+    recheck->done(recheck->context);
+}
+
+static void play_chirp(struct recheck *recheck)
+{
+    const struct settings *settings = &recheck->hub->settings;
+    struct capture *capture = recheck->capture;
+    free_sounds(recheck);
+    struct headset headset;
+    profile_read(settings->headset.profile, recheck->rate_hz, &headset, NULL, &(struct report){0});
+    capture->uses_inner = settings->links.peers[PORT_INNER_L][0] && headset.driver_is_known;
+    for (size_t ear = 0; ear < EARS; ear++) {
+        const struct response *path =
+            &headset.fits[0].paths[capture->uses_inner ? PATH_DRIVER : PATH_FEEDBACK][ear];
+        recheck->paths[ear] = response_copy(path->taps, path->length);
+    }
+    headset_clear(&headset);
+    if (!recheck->paths[LEFT].length) {
+        finish(recheck, 0.0,
+               "headset.recheck needs the profile's feedback.wav, or inner microphones");
+        return;
+    }
+    capture->sound = chirp_new(db_to_gain(CHIRP_LEVEL_DBFS), recheck->rate_hz);
+    for (size_t ear = 0; ear < EARS; ear++)
+        capture->recordings[ear] =
+            response_new(capture->sound.length + ms_to_frames(TAIL_MS, recheck->rate_hz));
+    capture->position = 0;
+    atomic_store(&capture->busy, true);
+    recheck->stage = PLAYING;
+}
+
+static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
+{
+    (void)source, (void)time_us;
+    struct recheck *recheck = context;
+    const bool is_free = !atomic_load(&recheck->capture->busy);
+    if (is_free && recheck->stage == PLAYING) {
+        const struct chirp_result result =
+            chirp_find(&recheck->capture->sound, recheck->paths, recheck->capture->recordings,
+                       ms_to_frames(MOST_ROUND_TRIP_MS, recheck->rate_hz));
+        finish(
+            recheck, 1000.0 * result.round_trip_frames / recheck->rate_hz,
+            result.is_clear
+                ? NULL
+                : "the room was too loud to hear the chirp; replug the headset in a quieter one");
+    } else if (is_free && recheck->stage == AWAITING_SOUND &&
+               engine_gate(recheck->engine) == GATE_OPEN) {
+        play_chirp(recheck);
+    }
+    if (recheck->stage == AWAITING_SOUND || recheck->stage == PLAYING)
+        loop_set_timer(recheck->timer, POLL_MS);
+    return 0;
+}
+
+struct stream recheck_apply(struct recheck *recheck, struct stream stream)
+{
+    const struct settings *settings = &recheck->hub->settings;
+    const int mode = settings->hearthrough.mode;
+    const bool is_of_use = settings->headset.recheck && stream.open && !stream.latency_doubt &&
+                           (mode == MODE_MATCHED || mode == MODE_ALLPASS);
+    if (!settings->headset.recheck || (recheck->stage != DONE && (!is_of_use || settings->mute)))
+        recheck->stage = DUE;
+    if (!is_of_use)
+        return stream;
+    if (recheck->stage == DUE && !settings->mute) {
+        recheck->stage = AWAITING_SOUND;
+        recheck->rate_hz = stream.rate_hz;
+        loop_set_timer(recheck->timer, POLL_MS);
+    }
+    stream.latency_doubt = recheck->stage == DONE ? recheck->failure : CHECKING;
+    stream.checked_latency_ms = stream.latency_doubt ? 0.0 : recheck->latency_ms;
+    return stream;
+}
+
+void recheck_forget(struct recheck *recheck, bool engine_is_at_rest)
+{
+    recheck->stage = DUE;
+    if (engine_is_at_rest)
+        atomic_store(&recheck->capture->busy, false);
+}
+
+struct recheck *recheck_new(struct hub *hub, struct engine *engine, void (*done)(void *context),
+                            void *context)
+{
+    struct recheck *recheck = allocate(1, sizeof *recheck);
+    *recheck = (struct recheck){.hub = hub,
+                                .engine = engine,
+                                .capture = engine_capture(engine),
+                                .done = done,
+                                .context = context,
+                                .timer = loop_add_timer(hub->loop, on_timer, recheck)};
+    return recheck;
+}
+
+void recheck_free(struct recheck *recheck)
+{
+    free_sounds(recheck);
+    loop_remove(&recheck->timer);
+    free(recheck);
+}

@@ -1,0 +1,14 @@
+/* Other programs, run with no shell. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "daemon/base/report.h"
+
+#define THIS_PROGRAM "/proc/self/exe"
+
+/* The words end with NULL. The child gets SIGTERM if we die. -1 on failure. */
+pid_t child_start(const char *const words[], bool is_quiet);
+bool child_wait(pid_t child);
+
+bool child_run(const char *const words[], struct report *report);
