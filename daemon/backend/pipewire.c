@@ -82,7 +82,7 @@ static void on_global(void *context, uint32_t id, uint32_t permissions, const ch
                                   FAR_PORTS[spec->ports[port].direction][i % EARS])
                   : NULL;
         if (own && far && (own->id == id || far->id == id))
-            remote_link(&pipewire->remote, own, far, true);
+            remote_link(&pipewire->remote, own, far);
     }
 }
 
@@ -210,7 +210,7 @@ static bool link_locked(struct pipewire *pipewire, size_t port, const char *peer
     const struct object *far = graph_port_named(&pipewire->remote.graph, peer);
     if (!link_is_possible(spec, peer, far != NULL, far ? port_direction(far) : INPUT, report))
         return false;
-    bool is_coming = own && remote_link(&pipewire->remote, own, far, false);
+    bool is_coming = own && remote_link(&pipewire->remote, own, far);
     for (int syncs = 0; is_coming && syncs < LINK_SYNCS && !find_link(pipewire, port, peer);
          syncs++)
         is_coming = remote_sync(&pipewire->remote);

@@ -131,8 +131,7 @@ static void on_link_error(void *context, int seq, int result, const char *messag
     on_link_removed(context);
 }
 
-bool remote_link(struct remote *remote, const struct object *a, const struct object *b,
-                 bool is_passive)
+bool remote_link(struct remote *remote, const struct object *a, const struct object *b)
 {
     static const struct pw_proxy_events EVENTS = {
         PW_VERSION_PROXY_EVENTS, .removed = on_link_removed, .error = on_link_error};
@@ -140,8 +139,7 @@ bool remote_link(struct remote *remote, const struct object *a, const struct obj
         return true;
     const uint32_t output = port_direction(a) == OUTPUT ? a->id : b->id;
     const uint32_t input = port_direction(a) == OUTPUT ? b->id : a->id;
-    struct pw_properties *properties =
-        pw_properties_new(PW_KEY_LINK_PASSIVE, is_passive ? "true" : "false", NULL);
+    struct pw_properties *properties = pw_properties_new(PW_KEY_LINK_PASSIVE, "false", NULL);
     pw_properties_setf(properties, PW_KEY_LINK_OUTPUT_PORT, "%u", output);
     pw_properties_setf(properties, PW_KEY_LINK_INPUT_PORT, "%u", input);
     struct pw_proxy *proxy =

@@ -22,9 +22,9 @@ void remote_close(struct remote *remote);
 /* The rest need the loop locked. This waits until the server has dealt with all that was sent. */
 bool remote_sync(struct remote *remote);
 
-/* The link lasts as long as the connection and both ports. A passive one keeps no device awake. */
-bool remote_link(struct remote *remote, const struct object *a, const struct object *b,
-                 bool is_passive);
+/* The link lasts as long as the connection and both ports. It is never passive: on 0.3.65 that
+ * stops even a node that asks always to run. */
+bool remote_link(struct remote *remote, const struct object *a, const struct object *b);
 
 const struct object *remote_link_between(const struct remote *remote, const struct object *a,
                                          const struct object *b);
