@@ -1,5 +1,6 @@
 #include "daemon/control/sound.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 
@@ -37,6 +38,7 @@ void sound_restart(struct sound *sound, double rate_hz)
     cue_player_reset(sound->hub->cues, rate_hz);
     if (rate_hz > 0.0)
         engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
+    malloc_trim(0); /* the old delay lines leave holes of megabytes */
 }
 
 void sound_set_stream(struct sound *sound, struct stream stream)

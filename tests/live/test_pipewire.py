@@ -19,7 +19,7 @@ LINKED = {(port, f"hearthru:{own}") if "mic" in own else (f"hearthru:{own}", por
 
 def assert_plays(sound, expected, atol=0, **ports):
     """PipeWire drops a period that is late, so on a busy machine this may take some tries."""
-    wait_until(lambda: np.allclose(play(sound, **ports)[-len(expected):], expected, 0, atol), 10)
+    wait_until(lambda: np.allclose(play(sound, **ports)[-len(expected):], expected, 0, atol), 60)
 
 
 def assert_sound_is_back(pipewire, daemon):

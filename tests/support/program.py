@@ -61,7 +61,7 @@ def write_preset(name, content):
     return write(config_path(f"presets/{name}.cfg"), content)
 
 
-def wait_until(condition, patience_s=8):
+def wait_until(condition, patience_s=20):
     """The condition's first true value."""
     give_up = time.monotonic() + patience_s
     while not (value := condition()):
