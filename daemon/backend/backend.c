@@ -22,13 +22,14 @@ struct backend *backend_open(const struct backend_type *type, const struct clien
 {
     if (type)
         return type->open(spec, report);
-    struct report causes = {0};
-    struct backend *backend = pipewire_backend.open(spec, &causes);
+    struct report of_pipewire = {0};
+    struct report of_jack = {0};
+    struct backend *backend = pipewire_backend.open(spec, &of_pipewire);
     if (!backend)
-        backend = jack_backend.open(spec, &causes);
+        backend = jack_backend.open(spec, &of_jack);
     if (!backend)
-        report_add(report, "%s, and %.*s", strchr(causes.text, '\n') + 1,
-                   (int)strcspn(causes.text, "\n"), causes.text);
+        report_add(report, "%s, and %s", of_jack.text, of_pipewire.text);
+    // cppcheck-suppress returnDanglingLifetime ; no back end keeps its report
     return backend;
 }
 

@@ -70,11 +70,13 @@ static void bind_if_audio(struct object *object, const char *type)
                                                           .info = on_device_info};
     static const struct pw_node_events NODE_EVENTS = {PW_VERSION_NODE_EVENTS, .info = on_node_info,
                                                       .param = on_node_param};
+    static const uint32_t VERSIONS[] = {
+        [KIND_DEVICE] = PW_VERSION_DEVICE, [KIND_NODE] = PW_VERSION_NODE};
     if (!spa_strstartswith(object_text(object, PW_KEY_MEDIA_CLASS), "Audio/"))
         return;
     const bool is_node = object->kind == KIND_NODE;
-    object->proxy = pw_registry_bind(object->graph->registry, object->id, type,
-                                     is_node ? PW_VERSION_NODE : PW_VERSION_DEVICE, 0);
+    object->proxy =
+        pw_registry_bind(object->graph->registry, object->id, type, VERSIONS[object->kind], 0);
     if (!object->proxy)
         return;
     pw_proxy_add_object_listener(object->proxy, &object->listener,

@@ -7,6 +7,7 @@
 #include "daemon/commands/usage.h"
 #include "daemon/files/assets.h"
 #include "daemon/files/cfg_file.h"
+#include "daemon/files/correction.h"
 #include "daemon/files/headset_file.h"
 #include "daemon/files/presets.h"
 #include "daemon/files/profile.h"
@@ -68,8 +69,30 @@ static bool check_as(enum kind kind, const char *name)
     return good;
 }
 
+/* False if the file is no correction at all. One with a likely ending is always taken for one. */
+static bool check_if_correction(const char *name, bool *good)
+{
+    if (text_ends_with(name, ".cfg") || path_is_folder(name) || !path_exists(name))
+        return false;
+    struct report report = {0};
+    struct correction correction = {0};
+    *good = correction_read(path_absolute(name).text, USE_CORRECTION, PROFILE_CHECK_RATE_HZ,
+                            &correction, &report);
+    correction_clear(&correction);
+    if (!*good && !text_ends_with(name, ".txt") && !text_ends_with(name, ".csv") &&
+        !text_ends_with(name, ".wav"))
+        return false;
+    if (*good)
+        printf("%s: a good correction: %s\n", name, correction.summary);
+    log_report(&report);
+    return true;
+}
+
 static bool check_operand(const char *name)
 {
+    bool good = false;
+    if (check_if_correction(name, &good))
+        return good;
     if (!path_exists(name) && !strchr(name, '/') && !text_ends_with(name, ".cfg"))
         return check_as(path_exists(profile_folder(name).text) ? KIND_PROFILE : KIND_PRESET, name);
     if (strcasecmp(path_last_part(name), HEADSET_FILE_NAME) == 0)
@@ -96,14 +119,15 @@ static bool check_users_files(void)
 
 int command_check(char *const arguments[])
 {
-    const struct usage usage = {"check",
-                                "[FILE]...",
-                                "Checks a config, a preset or a headset profile's folder, and "
-                                "reports every\nmistake. With no FILE, it checks your hearthru.cfg "
-                                "and every preset.",
-                                0,
-                                MAX_WORDS,
-                                (const struct flag[]){{0}}};
+    const struct usage usage = {
+        "check",
+        "[FILE]...",
+        "Checks a config, a preset, a correction or a profile's folder, and "
+        "reports every\nmistake. With no FILE, it checks your hearthru.cfg "
+        "and every preset.",
+        0,
+        MAX_WORDS,
+        (const struct flag[]){{0}}};
     struct words files = {0};
     const int outcome = usage_parse(&usage, arguments, &files);
     if (outcome != USAGE_GO_ON)

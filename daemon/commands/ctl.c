@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "daemon/backend/backend.h"
+#include "daemon/base/json_text.h"
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
@@ -16,9 +17,9 @@ static const struct {
     const char *verb, *operands;
     size_t least, most;
 } VERBS[] = {
-    {"get", "KEY", 1, 1},        {"set", "KEY VALUE", 2, 2},      {"preset", "NAME", 1, 1},
-    {"save", "NAME", 1, 1},      {"play", "FILE [SOURCE]", 1, 2}, {"stop", "nothing", 0, 0},
-    {"status", "nothing", 0, 0},
+    {"get", "KEY", 1, 1},       {"set", "KEY VALUE", 2, 2},      {"preset", "NAME", 1, 1},
+    {"save", "NAME", 1, 1},     {"play", "FILE [SOURCE]", 1, 2}, {"stop", "nothing", 0, 0},
+    {"reset", "nothing", 0, 0}, {"status", "nothing", 0, 0},
 };
 
 // NOLINTNEXTLINE(misc-no-recursion): the status is a few levels deep
@@ -31,17 +32,13 @@ static void print_tree(const char *key, json_t *value)
                         json_object_iter_key(at));
             print_tree(path, json_object_iter_value(at));
         }
-    } else if (json_is_array(value)) {
+    } else if (json_is_array(value) && !json_is_number(json_array_get(value, 0))) {
         for (size_t i = 0; i < json_array_size(value); i++)
             print_tree(key, json_array_get(value, i));
-    } else if (json_is_number(value)) {
-        printf("%-*s %.7g\n", KEY_COLUMN, key, round(json_number_value(value) * 1000) / 1000);
     } else {
-        printf("%-*s %s\n", KEY_COLUMN, key,
-               json_is_string(value) ? json_string_value(value)
-               : json_is_null(value) ? "unknown"
-               : json_is_true(value) ? "true"
-                                     : "false");
+        printf("%-*s ", KEY_COLUMN, key);
+        json_print_bare(stdout, value);
+        putchar('\n');
     }
 }
 
@@ -100,6 +97,7 @@ int command_ctl(char *const arguments[])
                                 "  save NAME      save the settings in force as a preset\n"
                                 "  play FILE [N]  play a sound through source N, or 1\n"
                                 "  stop           fade out all such sounds\n"
+                                "  reset          start the compensation from flat\n"
                                 "  status         show the state and any problems",
                                 1,
                                 3,

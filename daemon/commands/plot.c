@@ -30,8 +30,8 @@ struct plot {
 
 static bool add_panel(struct plot *plot, const char *mode, struct report *report)
 {
-    if (plot->chart.panel_count == CHART_MAX_PANELS)
-        return report_add(report, "there is room for %d modes", CHART_MAX_PANELS);
+    if (plot->chart.panel_count == CHART_MAX_PANELS - 1) /* one is for the correction */
+        return report_add(report, "there is room for %d modes", CHART_MAX_PANELS - 1);
     const bool is_forced = mode && strcasecmp(mode, MAGNITUDE_ONLY) == 0;
     if (mode && !local_set(&plot->layers, "hearthrough.mode", is_forced ? "matched" : mode, report))
         return false;
@@ -89,7 +89,11 @@ static bool draw(struct plot *plot, const char *path, struct report *report)
                 profile[0] ? path_last_part(profile) : PROFILE_BUILT_IN,
                 plot->prediction.round_trip_ms, plot->shows_right ? "Right" : "Left");
     text_make_printable(plot->chart.caption);
-    return add_panels(plot, report) && chart_save(&plot->chart, path, report);
+    return add_panels(plot, report) &&
+           (!settings.correction_file[0] ||
+            predict_correction(settings.correction_file, RATE_HZ,
+                               &plot->chart.panels[plot->chart.panel_count++], report)) &&
+           chart_save(&plot->chart, path, report);
 }
 
 int command_plot(char *const arguments[])

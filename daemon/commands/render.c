@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/base/json_text.h"
 #include "daemon/base/log.h"
 #include "daemon/commands/commands.h"
 #include "daemon/commands/progress.h"
@@ -16,6 +17,8 @@
 #include "dsp/core/units.h"
 #include "dsp/headset/simulator.h"
 
+/* The compensation listens at fixed frames, so the result repeats at any block size. */
+enum { LISTEN_FRAMES = 8192, INNER_LATE_FRAMES = CHUNK_FRAMES };
 enum { MOST_BLOCK_FRAMES = 8192, DEFAULT_BLOCK_FRAMES = 256 };
 
 struct render {
@@ -34,6 +37,8 @@ struct render {
     struct designer *designer;
     struct engine *engine;
     struct simulator *simulator;
+    /* The eardrum is known only after the engine has run, so the inner microphones come late. */
+    stereo inner[INNER_LATE_FRAMES + CHUNK_FRAMES];
     float buffers[PORT_COUNT][MOST_BLOCK_FRAMES];
 };
 
@@ -41,10 +46,12 @@ static struct tuning *design(const struct render *render, struct report *report)
 {
     struct settings settings;
     layers_resolve(&render->layers, &settings);
+    const struct design_notes before = designer_notes(render->designer);
     struct tuning *tuning =
         designer_tune_fully(render->designer, &settings, render->stream, report);
     const struct design_notes notes = designer_notes(render->designer);
-    if (tuning && notes.long_filter.fallback[0])
+    if (tuning && notes.long_filter.fallback[0] &&
+        strcmp(notes.long_filter.fallback, before.long_filter.fallback) != 0)
         log_info("using the magnitude-only design: %s", notes.long_filter.fallback);
     return tuning;
 }
@@ -126,17 +133,22 @@ static void process_in_headset(struct render *render, float *const ports[], size
     stereo_load_clean(scene, ports[PORT_MIC_L], ports[PORT_MIC_R], frames);
     simulator_microphones(render->simulator, scene, sound, frames);
     stereo_store(sound, ports[PORT_MIC_L], ports[PORT_MIC_R], frames);
+    stereo_store(render->inner, ports[PORT_INNER_L], ports[PORT_INNER_R], frames);
     engine_process(render->engine, ports, frames);
     stereo_load_clean(sound, ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
     simulator_play(render->simulator, sound, frames);
     simulator_eardrum(render->simulator, scene, heard, frames);
+    memcpy(render->inner + INNER_LATE_FRAMES, heard[PROCESSED], frames * sizeof(stereo));
+    memmove(render->inner, render->inner + frames, INNER_LATE_FRAMES * sizeof(stereo));
     stereo_store(heard[PROCESSED], ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
 }
 
 static bool make_due_changes(struct render *render, int64_t frame, struct report *report)
 {
     const double rate_hz = render->stream.rate_hz;
-    if (schedule_next_frame(&render->schedule, rate_hz) > frame)
+    const bool has_adapted = frame % LISTEN_FRAMES == 0 &&
+                             designer_listen(render->designer, engine_heard(render->engine));
+    if (schedule_next_frame(&render->schedule, rate_hz) > frame && !has_adapted)
         return true;
     struct tuning *tuning =
         schedule_apply(&render->schedule, frame, rate_hz, &render->layers, report)
@@ -161,7 +173,9 @@ static bool process_all(struct render *render, struct progress *progress, struct
     for (int64_t done = 0;;) {
         if (!make_due_changes(render, done, report))
             return false;
-        const int64_t until_change = schedule_next_frame(&render->schedule, rate_hz) - done;
+        const int64_t next_change = schedule_next_frame(&render->schedule, rate_hz);
+        const int64_t next_listen = (done / LISTEN_FRAMES + 1) * LISTEN_FRAMES;
+        const int64_t until_change = (next_change < next_listen ? next_change : next_listen) - done;
         const size_t frames =
             sound_reader_read(render->reader, &ports[PORT_MIC_L],
                               (size_t)(until_change < block ? until_change : block));
@@ -180,11 +194,31 @@ static bool process_all(struct render *render, struct progress *progress, struct
     }
 }
 
+static bool print_if_reported(const struct render *render, const char *key, FILE *file)
+{
+    static const char PREFIX[] = "compensation.";
+    const struct design_notes notes =
+        render->designer ? designer_notes(render->designer) : (struct design_notes){0};
+    json_t *report = compensation_describe(&notes.compensation);
+    const json_t *value = strncmp(key, PREFIX, strlen(PREFIX)) == 0
+                              ? json_object_get(report, key + strlen(PREFIX))
+                              : NULL;
+    const bool is_reported = value != NULL;
+    if (value && file) {
+        json_print_bare(file, value);
+        fputc('\n', file);
+    }
+    json_decref(report);
+    return is_reported;
+}
+
 /* With no file, it only checks the keys. */
 static bool print_values(const struct render *render, FILE *file, struct report *report)
 {
     for (size_t i = 0; i < render->wanted_keys.count; i++) {
         struct value_text value;
+        if (print_if_reported(render, render->wanted_keys.items[i], file))
+            continue;
         if (!local_get(&render->layers, render->wanted_keys.items[i], &value, report))
             return false;
         if (file)

@@ -136,9 +136,9 @@ static bool follow_stream(struct connection *connection)
 static bool request_period(struct connection *connection, bool has_headset)
 {
     struct backend *backend = connection->backend;
-    const size_t wanted = has_headset && backend->type->request_period
-                              ? (size_t)connection->hub->settings.period_frames
-                              : 0;
+    if (!backend->type->request_period)
+        return true;
+    const size_t wanted = has_headset ? (size_t)connection->hub->settings.period_frames : 0;
     if (wanted != connection->requested_period) {
         backend->type->request_period(backend, wanted);
         connection->requested_period = wanted;
@@ -309,7 +309,7 @@ struct connection *connection_new(struct hub *hub, struct sound *sound,
                              OFFERS,    COUNT_OF(OFFERS)};
     connection->wake = loop_add_reader(hub->loop, connection->spec.wake_fd, on_wake, connection);
     connection->timer = loop_add_timer(hub->loop, on_timer, connection);
-    hub_join(hub, (struct hub_member){connection, on_change, describe});
+    hub_join(hub, (struct hub_member){connection, on_change, describe, NULL});
     reconcile(connection);
     return connection;
 }

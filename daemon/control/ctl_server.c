@@ -66,6 +66,13 @@ static json_t *stop(struct hub *hub, const char *const arguments[], struct repor
     return json_null();
 }
 
+static json_t *reset(struct hub *hub, const char *const arguments[], struct report *report)
+{
+    (void)arguments, (void)report;
+    hub_reset_compensation(hub);
+    return json_null();
+}
+
 static json_t *status(struct hub *hub, const char *const arguments[], struct report *report)
 {
     (void)arguments, (void)report;
@@ -76,8 +83,8 @@ static const struct {
     const char *verb;
     size_t argument_count;
     json_t *(*answer)(struct hub *hub, const char *const arguments[], struct report *report);
-} VERBS[] = {{"get", 1, get},   {"set", 2, set},   {"save", 1, save},
-             {"play", 2, play}, {"stop", 0, stop}, {"status", 0, status}};
+} VERBS[] = {{"get", 1, get},   {"set", 2, set},     {"save", 1, save},    {"play", 2, play},
+             {"stop", 0, stop}, {"reset", 0, reset}, {"status", 0, status}};
 
 static json_t *answer(struct hub *hub, const char *packet, size_t size, struct report *report)
 {

@@ -23,6 +23,13 @@ void hub_commit(struct hub *hub, const struct layers *draft)
             hub->members[i].changed(hub->members[i].context, &layers_before, &before);
 }
 
+void hub_reset_compensation(struct hub *hub)
+{
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].reset_compensation)
+            hub->members[i].reset_compensation(hub->members[i].context);
+}
+
 json_t *status_text(const char *text)
 {
     char printable[PATH_MAX];

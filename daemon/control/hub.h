@@ -9,12 +9,13 @@
 
 enum { HUB_MAX_MEMBERS = 16 };
 
-/* Either function may be NULL. Neither may commit. */
+/* Any function may be NULL. None may commit. */
 struct hub_member {
     void *context;
     void (*changed)(void *context, const struct layers *layers_before,
                     const struct settings *before);
     void (*describe)(void *context, json_t *status);
+    void (*reset_compensation)(void *context);
 };
 
 struct hub {
@@ -29,6 +30,7 @@ struct hub {
 
 void hub_join(struct hub *hub, struct hub_member member);
 void hub_commit(struct hub *hub, const struct layers *draft);
+void hub_reset_compensation(struct hub *hub);
 
 /* What `hearthru ctl status` shows. Release it with json_decref(). */
 json_t *hub_status(struct hub *hub);

@@ -115,9 +115,18 @@ static void describe(void *context, json_t *status)
                                              engine_take_limiting_db(sound->engine)));
     json_object_set_new(status, "cues",
                         json_integer((json_int_t)cue_player_count(sound->hub->cues)));
+    if (sound->hub->settings.compensation.enabled)
+        json_object_set_new(status, "compensation", compensation_describe(&notes.compensation));
     if (notes.long_filter.method)
         json_object_set_new(status, "design", describe_long_filter(&notes.long_filter));
     status_add_problems(status, &sound->problems);
+}
+
+static void reset_compensation(void *context)
+{
+    struct sound *sound = context;
+    worker_reset_compensation(sound->worker);
+    request_design(sound);
 }
 
 struct sound *sound_new(struct hub *hub, struct report *report)
@@ -135,7 +144,7 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         sound_free(sound);
         return NULL;
     }
-    hub_join(hub, (struct hub_member){sound, on_change, describe});
+    hub_join(hub, (struct hub_member){sound, on_change, describe, reset_compensation});
     return sound;
 }
 

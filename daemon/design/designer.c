@@ -15,6 +15,7 @@ struct designer {
     struct headset headset;
     struct long_filter long_filter;
     struct source_designs sources;
+    struct headphones headphones;
     double boost_cut_db;
 };
 
@@ -62,10 +63,13 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
         load_headset(designer, settings->headset.profile, stream.rate_hz);
         tune_hearthrough(designer, settings, tuning);
         sources_tune(&designer->sources, settings, designer->files_are_doubted, tuning);
+        headphones_tune(&designer->headphones, settings, designer->files_are_doubted, tuning);
         designer->files_are_doubted = false;
     }
     report_add_lines(problems, designer->profile_files.problem.text);
     report_add_lines(problems, designer->sources.hrtf_files.problem.text);
+    report_add_lines(problems, designer->headphones.correction_files.problem.text);
+    report_add_lines(problems, designer->headphones.microphone_files.problem.text);
     return tuning;
 }
 
@@ -87,6 +91,16 @@ struct tuning *designer_tune_fully(struct designer *designer, const struct setti
     return tuning;
 }
 
+bool designer_listen(struct designer *designer, struct ring *heard)
+{
+    return headphones_listen(&designer->headphones, heard);
+}
+
+void designer_reset_compensation(struct designer *designer)
+{
+    headphones_reset(&designer->headphones);
+}
+
 void designer_doubt_files(struct designer *designer)
 {
     designer->files_are_doubted = true;
@@ -104,7 +118,8 @@ bool designer_refine(struct designer *designer)
 
 struct design_notes designer_notes(const struct designer *designer)
 {
-    return (struct design_notes){designer->boost_cut_db, designer->long_filter.notes};
+    return (struct design_notes){designer->boost_cut_db, designer->long_filter.notes,
+                                 headphones_notes(&designer->headphones)};
 }
 
 const struct headset *designer_headset(const struct designer *designer)
@@ -116,6 +131,8 @@ void designer_list_files(const struct designer *designer, struct path_list *file
 {
     path_list_add_all(files, &designer->profile_files.paths);
     path_list_add_all(files, &designer->sources.hrtf_files.paths);
+    path_list_add_all(files, &designer->headphones.correction_files.paths);
+    path_list_add_all(files, &designer->headphones.microphone_files.paths);
 }
 
 struct designer *designer_new(void)
@@ -131,5 +148,6 @@ void designer_free(struct designer *designer)
     headset_clear(&designer->headset);
     path_list_free(&designer->profile_files.paths);
     source_designs_clear(&designer->sources);
+    headphones_clear(&designer->headphones);
     free(designer);
 }

@@ -2,6 +2,7 @@
  * tuning to the next. One thread at a time, and never the audio thread. */
 #pragma once
 
+#include "daemon/design/headphones.h"
 #include "daemon/design/long_filter.h"
 #include "daemon/files/paths.h"
 
@@ -9,6 +10,7 @@
 struct design_notes {
     double boost_cut_db; /* how far protect.max_boost brought the curve down */
     struct long_filter_notes long_filter;
+    struct compensation_notes compensation;
 };
 
 struct designer;
@@ -28,6 +30,11 @@ void designer_doubt_files(struct designer *designer);
  * would now give a better tuning. */
 bool designer_can_refine(const struct designer *designer);
 bool designer_refine(struct designer *designer);
+
+/* The compensation's part. designer_listen() returns true if the same settings would now give
+ * another tuning. */
+bool designer_listen(struct designer *designer, struct ring *heard);
+void designer_reset_compensation(struct designer *designer);
 
 /* For files, where time does not matter. NULL if there is a problem. */
 struct tuning *designer_tune_fully(struct designer *designer, const struct settings *settings,

@@ -21,26 +21,42 @@ struct worker {
     pthread_cond_t wake;
     pthread_mutex_t lock; /* guards the rest, and is never held during a design */
     struct request request;
-    bool requested, files_are_doubted, cancelled, stopping;
+    bool requested, files_are_doubted, resets_compensation, cancelled, stopping;
     struct design_notes notes;
     struct report problems;
     struct path_list files;
 };
 
-enum job { JOB_STOP, JOB_TUNE, JOB_REFINE };
+enum job { JOB_STOP, JOB_TUNE, JOB_REFINE, JOB_LISTEN };
+enum { LISTEN_NS = 40000000, NS_PER_S = 1000000000 };
 
 static enum job wait_for_job(struct worker *worker, struct request *request)
 {
     pthread_mutex_lock(&worker->lock);
-    while (!worker->requested && !worker->stopping &&
+    struct timespec until;
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    until.tv_sec += (until.tv_nsec + LISTEN_NS) / NS_PER_S;
+    until.tv_nsec = (until.tv_nsec + LISTEN_NS) % NS_PER_S;
+    const bool listens = request->stream.open && request->settings.compensation.enabled;
+    int waited = 0;
+    while (!worker->requested && !worker->stopping && !waited &&
            (worker->cancelled || !designer_can_refine(worker->designer)))
-        pthread_cond_wait(&worker->wake, &worker->lock);
-    const enum job job = worker->stopping ? JOB_STOP : worker->requested ? JOB_TUNE : JOB_REFINE;
+        waited = listens && !worker->cancelled
+                     ? pthread_cond_clockwait(&worker->wake, &worker->lock, CLOCK_MONOTONIC, &until)
+                     : pthread_cond_wait(&worker->wake, &worker->lock);
+    const enum job job = worker->stopping    ? JOB_STOP
+                         : worker->requested ? JOB_TUNE
+                         : waited            ? JOB_LISTEN
+                                             : JOB_REFINE;
+    worker->notes.compensation = designer_notes(worker->designer).compensation;
     if (job == JOB_TUNE) {
         *request = worker->request;
         if (worker->files_are_doubted)
             designer_doubt_files(worker->designer);
-        worker->requested = worker->files_are_doubted = worker->cancelled = false;
+        if (worker->resets_compensation)
+            designer_reset_compensation(worker->designer);
+        worker->requested = worker->resets_compensation = worker->files_are_doubted =
+            worker->cancelled = false;
     }
     pthread_mutex_unlock(&worker->lock);
     return job;
@@ -76,9 +92,12 @@ static void *work(void *context)
 {
     struct worker *worker = context;
     struct request request = {0};
-    for (enum job job; (job = wait_for_job(worker, &request)) != JOB_STOP;)
-        if (job == JOB_TUNE || designer_refine(worker->designer))
+    for (enum job job; (job = wait_for_job(worker, &request)) != JOB_STOP;) {
+        const bool has_adapted = designer_listen(worker->designer, engine_heard(worker->engine));
+        if (job == JOB_TUNE || (job == JOB_REFINE && designer_refine(worker->designer)) ||
+            has_adapted)
             tune(worker, &request);
+    }
     return NULL;
 }
 
@@ -131,6 +150,13 @@ void worker_doubt_files(struct worker *worker)
 {
     pthread_mutex_lock(&worker->lock);
     worker->files_are_doubted = true;
+    pthread_mutex_unlock(&worker->lock);
+}
+
+void worker_reset_compensation(struct worker *worker)
+{
+    pthread_mutex_lock(&worker->lock);
+    worker->resets_compensation = true;
     pthread_mutex_unlock(&worker->lock);
 }
 

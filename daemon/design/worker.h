@@ -19,6 +19,9 @@ uint64_t worker_request(struct worker *worker, const struct settings *settings,
 /* The next request looks whether the files have changed. */
 void worker_doubt_files(struct worker *worker);
 
+/* The next request starts the compensation from flat. */
+void worker_reset_compensation(struct worker *worker);
+
 /* Once this returns, nothing that was requested so far reaches the engine. */
 void worker_cancel(struct worker *worker);
 

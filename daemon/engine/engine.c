@@ -4,8 +4,11 @@
 #include <string.h>
 
 #include "daemon/engine/hearthrough.h"
+#include "daemon/engine/insert.h"
 #include "daemon/engine/mailbox.h"
 #include "daemon/engine/source.h"
+#include "daemon/files/correction.h"
+#include "dsp/compensate/compensator.h"
 #include "dsp/core/denormals.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
@@ -15,6 +18,9 @@
 #define CHANGE_FADE_MS 10.0
 /* The room should come and go gently. */
 #define OPENING_FADE_MS 100.0
+
+/* Rides out a design on the worker, even at 192 kHz. */
+enum { HEARD_FRAMES = 32768 };
 
 const struct port_spec engine_ports[PORT_COUNT] = {
     [PORT_MIC_L] = {"mic_l", INPUT},
@@ -42,12 +48,14 @@ struct engine {
     struct hearthrough hearthrough;
     struct source sources[SOURCES];
     struct ducker duck_sources, duck_room;
+    struct insert correction, compensation;
     struct limiter limiter;
 
     /* Shared with other threads. */
     struct mailbox mailbox;
     struct cue cues[MAX_CUES];
     struct capture capture;
+    struct ring *heard;
     _Atomic enum gate gate;
     _Atomic float lowest_limiter_gain;
 };
@@ -77,6 +85,19 @@ static void run_capture(struct capture *capture, float *const ports[PORT_COUNT],
     capture_run(capture, heard, sound, frames);
 }
 
+/* The sources are the reference, since the leak is correlated with the hear-through. */
+static void pass_to_worker(struct ring *heard, const stereo *sources,
+                           float *const ports[PORT_COUNT], size_t at, size_t frames)
+{
+    stereo inner[CHUNK_FRAMES];
+    struct heard_pair pairs[CHUNK_FRAMES];
+    stereo_load_clean(inner, ports[PORT_INNER_L] + at, ports[PORT_INNER_R] + at, frames);
+    for (size_t n = 0; n < frames; n++)
+        pairs[n] = (struct heard_pair){{(float)sources[n][LEFT], (float)sources[n][RIGHT]},
+                                       {(float)inner[n][LEFT], (float)inner[n][RIGHT]}};
+    ring_write(heard, pairs, frames);
+}
+
 static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
                       size_t frames)
 {
@@ -94,6 +115,10 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     mix_sources(engine, fade, from->serial, ports, at, sources, frames); /* tagged and placed */
     ducker_run(&engine->duck_sources, &to->duck_sources, mics, sources, frames);
     ducker_run(&engine->duck_room, &to->duck_room, sources, sound, frames);
+    insert_run(&engine->correction, fade, sources, frames);
+    insert_run(&engine->compensation, fade, sources, frames);
+    if (to->listens)
+        pass_to_worker(engine->heard, sources, ports, at, frames);
     stereo_add(sound, sources, frames);
     if (atomic_load(&engine->capture.busy))
         run_capture(&engine->capture, ports, at, sound, frames);
@@ -125,6 +150,8 @@ static void begin_fade_if_offered(struct engine *engine)
     hearthrough_change(&engine->hearthrough, next);
     for (size_t i = 0; i < SOURCES; i++)
         source_change(&engine->sources[i], &next->sources[i]);
+    insert_change(&engine->correction, next->correction);
+    insert_change(&engine->compensation, next->compensation);
     engine->outgoing = engine->tuning;
     engine->tuning = next;
     if (next->stream.open != engine->outgoing->stream.open)
@@ -162,6 +189,7 @@ struct engine *engine_new(void)
 {
     struct engine *engine = allocate(1, sizeof *engine);
     atomic_store(&engine->lowest_limiter_gain, 1.0F);
+    engine->heard = ring_new(HEARD_FRAMES, sizeof(struct heard_pair));
     return engine;
 }
 
@@ -170,6 +198,8 @@ static void stop(struct engine *engine)
     hearthrough_stop(&engine->hearthrough);
     for (size_t i = 0; i < SOURCES; i++)
         source_stop(&engine->sources[i]);
+    insert_stop(&engine->correction);
+    insert_stop(&engine->compensation);
     mailbox_post(&engine->mailbox, NULL);
     tuning_free(engine->tuning);
     tuning_free(engine->outgoing);
@@ -178,8 +208,10 @@ static void stop(struct engine *engine)
 
 void engine_free(struct engine *engine)
 {
-    if (engine)
-        stop(engine);
+    if (!engine)
+        return;
+    stop(engine);
+    ring_free(engine->heard);
     free(engine);
 }
 
@@ -191,6 +223,11 @@ void engine_start(struct engine *engine, struct tuning *tuning)
     for (size_t i = 0; i < SOURCES; i++)
         source_start(&engine->sources[i], &tuning->sources[i], tuning->stream.rate_hz);
     engine->duck_sources = engine->duck_room = (struct ducker){0};
+    insert_start(&engine->correction, ms_to_frames(LONGEST_CORRECTION_MS, tuning->stream.rate_hz),
+                 tuning->correction);
+    insert_start(&engine->compensation,
+                 ms_to_frames(COMPENSATION_FILTER_MS, tuning->stream.rate_hz),
+                 tuning->compensation);
     limiter_reset(&engine->limiter, tuning->stream.rate_hz);
     atomic_store(&engine->gate, tuning->stream.open ? GATE_OPEN : GATE_CLOSED);
 }
@@ -218,4 +255,9 @@ struct cue *engine_cues(struct engine *engine)
 struct capture *engine_capture(struct engine *engine)
 {
     return &engine->capture;
+}
+
+struct ring *engine_heard(struct engine *engine)
+{
+    return engine->heard;
 }

@@ -34,3 +34,6 @@ double engine_take_limiting_db(struct engine *engine);
 /* For the control thread to fill: MAX_CUES cues, and one capture. */
 struct cue *engine_cues(struct engine *engine);
 struct capture *engine_capture(struct engine *engine);
+
+/* For the worker to read: struct heard_pair, while the tuning listens. */
+struct ring *engine_heard(struct engine *engine);

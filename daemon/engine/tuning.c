@@ -39,6 +39,8 @@ void tuning_free(struct tuning *tuning)
     if (!tuning)
         return;
     shared_release(tuning->long_filter);
+    shared_release(tuning->correction);
+    shared_release(tuning->compensation);
     for (size_t i = 0; i < SOURCES; i++)
         shared_release(tuning->sources[i].placement);
     free(tuning);

@@ -36,6 +36,8 @@ struct tuning {
     struct cascade_coefficients after_long_filter;
     struct source_tuning sources[SOURCES];
     struct ducker_setup duck_sources, duck_room;
+    struct shared *correction, *compensation; /* struct partitions, or NULL */
+    bool listens;                             /* to the inner microphones, for the compensation */
     double output_gain, send_gain;
     double ceiling;
     struct tuning *next_retired; /* the engine's */

@@ -1,5 +1,6 @@
 #include "daemon/files/assets.h"
 
+#include "daemon/files/correction.h"
 #include "daemon/files/hrtf.h"
 #include "daemon/files/profile.h"
 
@@ -18,6 +19,14 @@ bool asset_check(const struct parameter *parameter, struct value value, struct r
         struct hrtf *hrtf = hrtf_read(hrtf_path(value.text).text, PROFILE_CHECK_RATE_HZ, report);
         const bool was_read = hrtf != NULL;
         hrtf_free(hrtf);
+        return was_read;
+    }
+    if (parameter->asset != ASSET_PROFILE) {
+        struct correction correction = {0};
+        const bool was_read = correction_read(
+            value.text, parameter->asset == ASSET_CORRECTION ? USE_CORRECTION : USE_MEASUREMENT,
+            PROFILE_CHECK_RATE_HZ, &correction, report);
+        correction_clear(&correction);
         return was_read;
     }
     struct headset headset;

@@ -33,7 +33,7 @@ struct path hrtf_path(const char *name)
     static const char *const DEFAULTS[] = {"/usr/local/share/libmysofa/default.sofa",
                                            "/usr/share/libmysofa/default.sofa"};
     if (name[0])
-        return strchr(name, '/') ? path_format("%s", name) : path_in_config(name);
+        return path_or_in_config(name);
     return path_format("%s", DEFAULTS[!path_exists(DEFAULTS[0])]);
 }
 

@@ -47,6 +47,11 @@ struct path path_in_config(const char *name)
     return path_in_xdg("XDG_CONFIG_HOME", ".config", name);
 }
 
+struct path path_or_in_config(const char *name)
+{
+    return strchr(name, '/') ? path_format("%s", name) : path_in_config(name);
+}
+
 struct path path_in_data(const char *name)
 {
     return path_in_xdg("XDG_DATA_HOME", ".local/share", name);

@@ -17,6 +17,9 @@ struct path path_in_config(const char *name);
 struct path path_in_data(const char *name);
 struct path path_in_state(const char *name);
 
+/* A path as it is, and a bare name in the config folder. */
+struct path path_or_in_config(const char *name);
+
 /* NAME among the files that come with the program, whether it is installed or runs in place. */
 struct path path_in_shipped(const char *name);
 

@@ -14,7 +14,7 @@ enum { ERROR_BYTES = 1024 };
 struct transaction {
     struct layers draft;
     struct cue_player *cues;
-    bool stops_cues;
+    bool stops_cues, resets_compensation, asked_compensation;
     bool set[MAX_PARAMETERS];
     bool asked[MAX_PARAMETERS][2]; /* in real units, and as a fader */
     bool asked_name, asked_list;
@@ -71,6 +71,34 @@ static void send_preset_list(struct endpoint *endpoint, const union address *to)
     path_list_free(&names);
 }
 
+static void add_argument(lo_message message, const json_t *value)
+{
+    if (json_is_string(value))
+        lo_message_add_string(message, json_string_value(value));
+    else if (json_is_number(value))
+        lo_message_add_float(message, (float)json_number_value(value));
+    else if (json_is_boolean(value))
+        lo_message_add_int32(message, json_is_true(value));
+}
+
+static void send_compensation(struct hub *hub, struct endpoint *endpoint, const union address *to)
+{
+    json_t *status = hub_status(hub);
+    json_t *report = json_object_get(status, "compensation");
+    if (!report)
+        send_text(endpoint, to, "/error", "/compensation/report: compensation.enabled is off");
+    for (void *at = json_object_iter(report); at; at = json_object_iter_next(report, at)) {
+        const json_t *value = json_object_iter_value(at);
+        lo_message message = lo_message_new();
+        add_argument(message, value);
+        for (size_t i = 0; i < json_array_size(value); i++)
+            add_argument(message, json_array_get(value, i));
+        endpoint_send(endpoint, to, path_format("/compensation/%s", json_object_iter_key(at)).text,
+                      message);
+    }
+    json_decref(status);
+}
+
 void dispatch_feedback(const struct hub *hub, struct endpoint *endpoint,
                        const struct layers *layers_before, const struct settings *before)
 {
@@ -123,9 +151,14 @@ static bool take_cue(const struct transaction *transaction, const struct message
 }
 
 /* A button sends 0 as it is let go. */
+static bool is_press(const struct message *message)
+{
+    return message->kind != ARGUMENT_NUMBER || message->number != 0.0;
+}
+
 static bool take_stop(struct transaction *transaction, const struct message *message)
 {
-    if (message->kind != ARGUMENT_NUMBER || message->number != 0.0) {
+    if (is_press(message)) {
         transaction->stops_cues = true;
         cue_player_abandon(transaction->cues);
     }
@@ -142,6 +175,12 @@ static bool take_message(struct transaction *transaction, const struct message *
         return take_stop(transaction, message);
     if (message->kind == ARGUMENT_UNUSABLE || message->kind == ARGUMENT_TEXT_AND_NUMBER)
         return report_add(report, "send one finite number or one string, or nothing to ask");
+    if (strcasecmp(address, "/compensation/reset") == 0) {
+        transaction->resets_compensation |= is_press(message);
+        return true;
+    }
+    if (strcasecmp(address, "/compensation/report") == 0)
+        return transaction->asked_compensation = true;
     if (strcasecmp(address, "/preset/name") == 0)
         return transaction->asked_name = true;
     if (strcasecmp(address, "/preset/list") == 0)
@@ -208,6 +247,10 @@ bool dispatch_packet(struct hub *hub, struct endpoint *endpoint, const union add
     if (transaction.stops_cues)
         cue_player_stop(hub->cues);
     cue_player_launch(hub->cues);
+    if (transaction.resets_compensation)
+        hub_reset_compensation(hub);
+    if (transaction.asked_compensation)
+        send_compensation(hub, endpoint, sender);
     answer(hub, endpoint, sender, &transaction, &before);
     return true;
 }

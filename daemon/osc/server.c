@@ -85,7 +85,7 @@ struct osc_server *osc_server_new(struct hub *hub)
     server->hub = hub;
     server->endpoint.reply_port = hub->settings.osc.reply_port;
     listen_as_set(server);
-    hub_join(hub, (struct hub_member){server, on_change, describe});
+    hub_join(hub, (struct hub_member){server, on_change, describe, NULL});
     return server;
 }
 

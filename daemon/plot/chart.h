@@ -3,7 +3,7 @@
 
 #include "daemon/base/report.h"
 
-enum { CHART_POINTS = 900, CHART_MAX_PANELS = 6, CHART_MAX_TRACES = 4, CHART_TEXT_BYTES = 96 };
+enum { CHART_POINTS = 900, CHART_MAX_PANELS = 7, CHART_MAX_TRACES = 4, CHART_TEXT_BYTES = 96 };
 
 #define CHART_FROM_HZ 20.0
 #define CHART_TO_HZ 20000.0

@@ -4,6 +4,7 @@
 
 #include "daemon/design/curves.h"
 #include "daemon/engine/engine.h"
+#include "daemon/files/correction.h"
 #include "dsp/core/units.h"
 
 /* Far under the limiter. */
@@ -113,5 +114,26 @@ bool predict(const struct prediction *prediction, struct designer *designer,
         response_free(&filters[ear]);
     }
     fft_free(fft);
+    return true;
+}
+
+bool predict_correction(const char *file, double rate_hz, struct panel *panel,
+                        struct report *report)
+{
+    struct correction correction = {0};
+    if (!correction_read(file, USE_CORRECTION, rate_hz, &correction, report))
+        return false;
+    *panel = (struct panel){.title = "correction of the sources",
+                            .subtitle = "left in orange, right in blue",
+                            .traces = {STYLES[LEAK], STYLES[EARDRUM]},
+                            .trace_count = EARS};
+    struct fft *fft = fft_new(ms_to_frames(GRID_MS, rate_hz));
+    for (size_t ear = 0; ear < EARS; ear++) {
+        float complex *spectrum = fft_spectrum_of(fft, &correction.ears[ear]);
+        fill_trace(&panel->traces[ear], fft, rate_hz, spectrum);
+        free(spectrum);
+    }
+    fft_free(fft);
+    correction_clear(&correction);
     return true;
 }

@@ -16,3 +16,7 @@ struct prediction {
 bool predict(const struct prediction *prediction, struct designer *designer,
              const struct settings *settings, struct stream stream, struct panel *panel,
              struct score *score, struct report *report);
+
+/* Fills a panel with the curves of a correction file. */
+bool predict_correction(const char *file, double rate_hz, struct panel *panel,
+                        struct report *report);

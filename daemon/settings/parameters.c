@@ -80,6 +80,19 @@ static const struct parameter ROWS[] = {
     {"send.gain", "Level of the microphones for the far end", DECIBELS(send_gain_db, -60, 24, 0)},
     {"send.mute", "Send silence", SWITCH(send_mute, false), .access = ACCESS_LATCHED},
 
+    {"correction.file", "Headphone correction for the sources, as AutoEq and others write it",
+     TEXT(correction_file, ""), .asset = ASSET_CORRECTION},
+
+    {"compensation.enabled", "Adapt the sources to the fit, through the inner microphones",
+     SWITCH(compensation.enabled, false)},
+    {"compensation.level", "Make left and right equally loud", SWITCH(compensation.level, true)},
+    {"compensation.bands", "Flatten 50 to 1600 Hz against 1 kHz", SWITCH(compensation.bands, true)},
+    {"compensation.peaks", "Cut resonances from 4 to 10 kHz", SWITCH(compensation.peaks, true)},
+    {"compensation.freeze", "Keep the compensation as it is",
+     SWITCH(compensation.freeze, false), .access = ACCESS_LIVE},
+    {"compensation.mic_file", "The inner microphones' own response",
+     TEXT(compensation.mic_file, ""), .asset = ASSET_MEASUREMENT},
+
     {"headset.profile", "Name or folder of the headset's profile",
      TEXT(headset.profile, ""), .asset = ASSET_PROFILE},
     {"headset.latency", "The round trip, if known; 0 takes the profile's",

@@ -24,7 +24,7 @@ enum parameter_access {
 };
 
 /* The kind of file that a text names. */
-enum asset { ASSET_NONE, ASSET_PROFILE, ASSET_HRTF };
+enum asset { ASSET_NONE, ASSET_PROFILE, ASSET_HRTF, ASSET_CORRECTION, ASSET_MEASUREMENT };
 
 struct parameter {
     const char *name;

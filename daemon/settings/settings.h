@@ -66,6 +66,11 @@ struct duck_settings {
     double depth_db, speech_dbfs, source_dbfs, attack_ms, release_ms;
 };
 
+struct compensation_settings {
+    bool enabled, level, bands, peaks, freeze;
+    char mic_file[SETTING_TEXT_BYTES];
+};
+
 struct headset_settings {
     char profile[SETTING_TEXT_BYTES];
     double latency_ms, trim_db;
@@ -92,6 +97,8 @@ struct settings {
     struct duck_settings duck;
     double send_gain_db;
     bool send_mute;
+    char correction_file[SETTING_TEXT_BYTES];
+    struct compensation_settings compensation;
     struct headset_settings headset;
     double mic_spl_db;
     double max_boost_db;

@@ -26,8 +26,8 @@ pid_t child_start(const char *const words[], bool is_quiet)
 bool child_wait(pid_t child)
 {
     int status = -1;
-    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
+    if (child > 0)
+        TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
     return status == 0;
 }
 

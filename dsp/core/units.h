@@ -6,6 +6,7 @@
 
 /* Stands for silence, so that levels stay finite. */
 #define FLOOR_DB (-300.0)
+#define FLOOR_GAIN 1e-15
 
 static inline double db_to_gain(double level_db)
 {
@@ -14,7 +15,7 @@ static inline double db_to_gain(double level_db)
 
 static inline double gain_to_db(double gain)
 {
-    return gain > 0.0 ? fmax(20.0 * log10(gain), FLOOR_DB) : FLOOR_DB;
+    return 20.0 * log10(fmax(gain, FLOOR_GAIN));
 }
 
 static inline size_t ms_to_frames(double time_ms, double rate_hz)

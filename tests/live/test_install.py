@@ -2,6 +2,7 @@
 import os
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -39,9 +40,11 @@ def test_from_a_clone_into_a_home_folder(pipewire, start_daemon):
     run("make", "-C", "checkout", "-j2", "CFLAGS=-O0", "install", "PREFIX=~/my programs")
     os.rename("checkout", "moved")
     assert_runs_a_shipped_preset_live(prefix / "bin/hearthru", start_daemon)
-    env = {**os.environ, "MANPATH": str(prefix / "share/man")}
-    assert run("systemd-analyze", "--user", "verify",
-               prefix / "share/systemd/user/hearthru.service", env=env) == ""
+    # The machine's own socket units are loaded too, and complain of a long runtime folder.
+    with tempfile.TemporaryDirectory() as short:
+        env = {**os.environ, "MANPATH": str(prefix / "share/man"), "XDG_RUNTIME_DIR": short}
+        assert run("systemd-analyze", "--user", "verify",
+                   prefix / "share/systemd/user/hearthru.service", env=env) == ""
     run("make", "-C", "moved", "uninstall", "PREFIX=~/my programs")
     assert [path for path in prefix.rglob("*") if path.is_file()] == [sound]
 
@@ -59,7 +62,8 @@ def test_from_the_package(pipewire, start_daemon):
 
 def test_the_manual_page_has_every_command():
     page = run("man", "--warnings", "-l", ROOT / "docs/hearthru.1")
-    commands = [line.split()[0] for line in hearthru("--help").stdout.splitlines() if line[:2] == "  "]
+    commands = [line.split()[0] for line in hearthru("--help").stdout.splitlines()
+                if line[:2] == "  "]
     assert "warning" not in page and all(f"\n       {name}" in page for name in commands)
 
 

@@ -37,7 +37,8 @@ def test_the_preset_and_live_changes_survive_but_guards_and_flags_do_not(start_d
     daemon = start_daemon()
     assert values(daemon, *keys) == ["concert", "18", "-23.5", "true", "pedal", "closed", "-1", "0"]
     daemon.stop()
-    assert values(start_daemon({}, "--preset", "quiet"), "hearthrough.gain", "mute") == ["-30", "true"]
+    daemon = start_daemon({}, "--preset", "quiet")
+    assert values(daemon, "hearthrough.gain", "mute") == ["-30", "true"]
     assert hearthru("render", save("in.wav", tone(300, 0.01)), "out.wav", "--get",
                     "mute").stdout == "false\n"
 
@@ -131,7 +132,7 @@ def test_the_watchdog_notices_a_stuck_audio_thread_but_not_a_stalled_server(pipe
 
 
 def test_lines_for_the_journal_carry_their_priority(background):
-    daemon = background("sh", "-c", 'JOURNAL_STREAM=$(stat -L -c %d:%i /dev/stderr) exec "$@"', "sh",
-                        PLAIN, "run", "--osc", "0")
+    daemon = background("sh", "-c", 'JOURNAL_STREAM=$(stat -L -c %d:%i /dev/stderr) exec "$@"',
+                        "sh", PLAIN, "run", "--osc", "0")
     daemon.wait_for("<4>waiting: no JACK server")
     assert daemon.log.startswith("<6>listening")

@@ -48,9 +48,9 @@ def test_unattended_it_writes_the_config_and_the_rule_and_enables_the_service(
 def test_guided_it_starts_quiet_and_keeps_the_level_that_the_user_raises(desk, background):
     desk.plug_in()
     setup = background(ASAN, "setup", stdin=subprocess.PIPE)
-    for question, answer in [("microphones? Enter takes", ""), ("earpieces?", ""), ("-30 dB:", "+++"),
-                             ("-21 dB:", "-"), ("-24 dB:", ""), ("rule", "n"), ("latency now", ""),
-                             ("every login", "no")]:
+    for question, answer in [("microphones? Enter takes", ""), ("earpieces?", ""),
+                             ("-30 dB:", "+++"), ("-21 dB:", "-"), ("-24 dB:", ""), ("rule", "n"),
+                             ("latency now", ""), ("every login", "no")]:
         setup.wait_for(question)
         if "dB" in question:
             wait_until(lambda: len(desk.device_links()) == 4)
@@ -99,7 +99,8 @@ def test_doctor_finds_each_problem_and_no_other(desk, start_daemon):
                                               "period", "ports")) and "xruns" in found
     policy = os.sched_getscheduler(audio["thread"]) & ~os.SCHED_RESET_ON_FORK
     assert getattr(os, audio["policy"]) == policy
-    os.sched_setscheduler(audio["thread"], os.SCHED_OTHER | os.SCHED_RESET_ON_FORK, os.sched_param(0))
+    os.sched_setscheduler(audio["thread"], os.SCHED_OTHER | os.SCHED_RESET_ON_FORK,
+                          os.sched_param(0))
 
     taken = Controller()
     desk.set("clock.force-quantum", 1024)

@@ -9,8 +9,9 @@ from support.live import Process
 from support.program import config_path, wait_until, write
 
 # WirePlumber's policy without its monitors, which would open the machine's real devices.
-NO_DEVICES = {"main.lua.d/90-enable-all.lua": 'load_module("metadata")\ndefault_access.enable()\n'
-                                              'device_defaults.enable()\nstream_defaults.enable()\n',
+NO_DEVICES = {"main.lua.d/90-enable-all.lua":
+              'load_module("metadata")\ndefault_access.enable()\n'
+              'device_defaults.enable()\nstream_defaults.enable()\n',
               "bluetooth.lua.d/90-enable-all.lua": "",
               "wireplumber.conf.d/90-no-devices.conf":
                   "wireplumber.profiles = { main = { hardware.audio = disabled "

@@ -1,0 +1,156 @@
+#include "daemon/design/headphones.h"
+
+#include "daemon/files/correction.h"
+
+enum { BATCH_FRAMES = 1024 };
+
+/* True if there is something new, which is empty for an empty name. */
+static bool load(struct loaded_files *files, const char *name, enum correction_use use,
+                 double rate_hz, bool look_at_files, struct correction *correction)
+{
+    if (!loaded_files_are_stale(files, name, rate_hz, look_at_files))
+        return false;
+    path_list_add(name[0] ? &files->paths : NULL, path_or_in_config(name).text);
+    loaded_files_stamp(files);
+    return !name[0] || correction_read(name, use, rate_hz, correction, &files->problem);
+}
+
+static void drop_filter(struct shared **filter)
+{
+    shared_release(*filter);
+    *filter = NULL;
+}
+
+static void tune_correction(struct headphones *headphones, const char *name, double rate_hz,
+                            bool look_at_files)
+{
+    struct correction correction = {0};
+    if (load(&headphones->correction_files, name, USE_CORRECTION, rate_hz, look_at_files,
+             &correction) ||
+        headphones->correction_rate_hz != rate_hz)
+        drop_filter(&headphones->correction);
+    if (correction.ears[LEFT].length)
+        headphones->correction = shared_filter(partitions_new(correction.ears));
+    headphones->correction_rate_hz = rate_hz;
+    correction_clear(&correction);
+}
+
+static void tune_compensation(struct headphones *headphones,
+                              const struct compensation_settings *settings, double rate_hz,
+                              bool look_at_files)
+{
+    struct compensator *compensator = headphones->compensator;
+    const struct compensation_settings *old = &headphones->settings;
+    if (!settings->enabled || !compensator || compensator->tracker->rate_hz != rate_hz) {
+        const struct compensation kept =
+            compensator ? compensator->result : (struct compensation){0};
+        compensator_free(compensator);
+        compensator = headphones->compensator = settings->enabled ? compensator_new(rate_hz) : NULL;
+        if (compensator)
+            compensator->result = kept;
+        loaded_files_are_stale(&headphones->microphone_files, "", 0.0, false);
+        drop_filter(&headphones->compensation);
+    }
+    if (old->level != settings->level || old->bands != settings->bands ||
+        old->peaks != settings->peaks)
+        drop_filter(&headphones->compensation);
+    headphones->settings = *settings;
+    if (!compensator)
+        return;
+
+    struct correction made = {0};
+    if (load(&headphones->microphone_files, settings->mic_file, USE_MEASUREMENT, rate_hz,
+             look_at_files, &made))
+        compensator_set_microphones(compensator, made.ears);
+    correction_clear(&made);
+    if (headphones->compensation)
+        return;
+    headphones->headroom_db = compensation_filters(
+        &compensator->result,
+        (struct compensation_parts){settings->level, settings->bands, settings->peaks}, rate_hz,
+        made.ears);
+    headphones->compensation = shared_filter(partitions_new(made.ears));
+    correction_clear(&made);
+}
+
+void headphones_tune(struct headphones *headphones, const struct settings *settings,
+                     bool look_at_files, struct tuning *tuning)
+{
+    tune_correction(headphones, settings->correction_file, tuning->stream.rate_hz, look_at_files);
+    tune_compensation(headphones, &settings->compensation, tuning->stream.rate_hz, look_at_files);
+    tuning->correction = shared_use(headphones->correction);
+    tuning->compensation = shared_use(headphones->compensation);
+    tuning->listens =
+        settings->compensation.enabled && !settings->compensation.freeze && !settings->mute;
+}
+
+bool headphones_listen(struct headphones *headphones, struct ring *heard)
+{
+    struct compensator *compensator = headphones->settings.freeze ? NULL : headphones->compensator;
+    struct heard_pair pairs[BATCH_FRAMES];
+    bool has_changed = false;
+    for (size_t frames = 1; frames;) {
+        frames = ring_read(heard, pairs,
+                           compensator
+                               ? smaller(tracker_wanted_frames(compensator->tracker), BATCH_FRAMES)
+                               : BATCH_FRAMES);
+        has_changed |= compensator && frames && compensator_hear(compensator, pairs, frames);
+    }
+    if (has_changed)
+        drop_filter(&headphones->compensation);
+    return has_changed;
+}
+
+void headphones_reset(struct headphones *headphones)
+{
+    if (headphones->compensator)
+        compensator_reset(headphones->compensator);
+    drop_filter(&headphones->compensation);
+}
+
+void headphones_clear(struct headphones *headphones)
+{
+    compensator_free(headphones->compensator);
+    drop_filter(&headphones->correction);
+    drop_filter(&headphones->compensation);
+    path_list_free(&headphones->correction_files.paths);
+    path_list_free(&headphones->microphone_files.paths);
+}
+
+struct compensation_notes headphones_notes(const struct headphones *headphones)
+{
+    const struct compensator *compensator = headphones->compensator;
+    if (!compensator)
+        return (struct compensation_notes){.hold = "it is off"};
+    return (struct compensation_notes){
+        true,
+        compensator->has_converged,
+        headphones->settings.freeze ? "it is frozen" : compensator->hold,
+        compensator->result,
+        headphones->headroom_db,
+        1000.0 * (double)compensator->tracker->delay_frames / compensator->tracker->rate_hz};
+}
+
+json_t *compensation_describe(const struct compensation_notes *notes)
+{
+    static const char *const KEYS[EARS][3] = {{"level_l", "gains_l", "peaks_l"},
+                                              {"level_r", "gains_r", "peaks_r"}};
+    json_t *report = json_pack("{s:b, s:s, s:f, s:f}", "converged", notes->has_converged, "hold",
+                               notes->hold ? notes->hold : "", "headroom", notes->headroom_db,
+                               "delay", notes->delay_ms);
+    for (size_t ear = 0; ear < EARS; ear++) {
+        json_t *gains = json_array();
+        json_t *peaks = json_array();
+        for (size_t band = 0; band < BANDS; band++)
+            json_array_append_new(gains, json_real(notes->result.ears[ear].gains_db[band]));
+        const struct resonances *cuts = &notes->result.ears[ear].peaks;
+        for (size_t i = 0; i < cuts->count; i++) {
+            json_array_append_new(peaks, json_real(cuts->each[i].freq_hz));
+            json_array_append_new(peaks, json_real(cuts->each[i].height_db));
+        }
+        json_object_update_new(report, json_pack("{s:f, s:o, s:o}", KEYS[ear][0],
+                                                 notes->result.ears[ear].level_db, KEYS[ear][1],
+                                                 gains, KEYS[ear][2], peaks));
+    }
+    return report;
+}

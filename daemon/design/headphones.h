@@ -1,0 +1,37 @@
+/* The fixed correction and the adaptive compensation of the sources. Not on the audio thread. */
+#pragma once
+
+#include <jansson.h>
+
+#include "daemon/design/loaded_files.h"
+#include "daemon/engine/ring.h"
+#include "daemon/engine/tuning.h"
+#include "dsp/compensate/compensator.h"
+
+struct compensation_notes {
+    bool is_enabled, has_converged;
+    const char *hold;
+    struct compensation result;
+    double headroom_db, delay_ms;
+};
+
+/* What is kept from one tuning to the next. Start from all zeros. */
+struct headphones {
+    struct loaded_files correction_files, microphone_files;
+    struct shared *correction, *compensation;
+    double correction_rate_hz, headroom_db;
+    struct compensator *compensator; /* NULL while it is off */
+    struct compensation_settings settings;
+};
+
+void headphones_tune(struct headphones *headphones, const struct settings *settings,
+                     bool look_at_files, struct tuning *tuning);
+
+/* Empties the engine's ring of struct heard_pair. True if a new tuning is due. */
+bool headphones_listen(struct headphones *headphones, struct ring *heard);
+
+void headphones_reset(struct headphones *headphones);
+void headphones_clear(struct headphones *headphones);
+
+struct compensation_notes headphones_notes(const struct headphones *headphones);
+json_t *compensation_describe(const struct compensation_notes *notes);

@@ -1,0 +1,9 @@
+/* One Filter line of Equalizer APO, which AutoEq and Room EQ Wizard also write. */
+#pragma once
+
+#include "daemon/files/eq_words.h"
+#include "dsp/filter/cookbook.h"
+
+/* Takes the words after the colon. `is_on` is false for OFF and None. */
+bool eq_filter_parse(const struct eq_words *words, struct cookbook_filter *filter, bool *is_on,
+                     struct report *report);

@@ -1,0 +1,53 @@
+/* Follows the transfer function from what is played to the inner microphones, by averaged
+ * cross-spectra with the delay taken out. Not on the audio thread. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "dsp/core/stereo.h"
+#include "dsp/spectrum/fft.h"
+
+struct heard_pair {
+    float played[EARS], inner[EARS];
+};
+
+/* Fading sums over the segments, for each bin. */
+struct tracker_sums {
+    float *played_power, *inner_power;
+    float complex *cross;
+    float complex *crossed; /* against what the other ear played */
+};
+
+struct tracker {
+    struct fft *fft;
+    double rate_hz, bin_hz;
+    struct tracker_sums ears[EARS];
+    size_t segments; /* since the sums were last emptied */
+    size_t delay_frames;
+    double fine_delay_frames[EARS]; /* what is left in `cross` */
+
+    struct heard_pair *history;
+    size_t history_frames, fresh_frames;
+    float *window;
+};
+
+enum { SEGMENTS_TO_PREDICT = 4 };
+
+enum tracker_event { TRACKER_WAITING, TRACKER_SILENT, TRACKER_DISTURBED, TRACKER_UPDATED };
+
+struct tracker *tracker_new(double rate_hz);
+void tracker_free(struct tracker *tracker);
+void tracker_empty(struct tracker *tracker);
+
+/* How many more frames make the next segment. Give it no more than that at a time. */
+size_t tracker_wanted_frames(const struct tracker *tracker);
+
+/* A segment that the sums do not predict is a disturbance: a noise, a new fit or a new delay. The
+ * sums then start again, so that nothing in between the two states is ever estimated. */
+enum tracker_event tracker_hear(struct tracker *tracker, const struct heard_pair *pairs,
+                                size_t frames);
+
+/* The share of the inner microphone's power that the played sound explains, between two
+ * frequencies. */
+double tracker_coherence(const struct tracker *tracker, enum ear ear, double from_hz, double to_hz,
+                         bool crossed);
