@@ -3,6 +3,10 @@
 
 #include "daemon/base/report.h"
 
+/* What comes along when text is copied from a web page. */
+#define NO_BREAK_SPACE "\u00A0"
+#define TYPESET_MINUS "\u2212"
+
 enum { MAX_WORDS = 1024 };
 
 /* Borrowed strings. Start from all zeros. */

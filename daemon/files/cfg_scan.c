@@ -10,9 +10,6 @@
 
 enum { WORD_BYTES = 128 };
 
-#define NO_BREAK_SPACE "\u00A0"
-#define TYPESET_MINUS "\u2212"
-
 struct bracket {
     char closer;
     int line;

@@ -78,7 +78,7 @@ static void summarise(const struct eq_text *eq, char summary[CORRECTION_SUMMARY_
                     eq->filters_off);
 }
 
-static bool read_text(struct fft *fft, const char *text, const char *path, enum correction_use use,
+static bool read_text(struct fft *fft, char *text, const char *path, enum correction_use use,
                       double rate_hz, struct correction *correction, struct report *report)
 {
     struct eq_text *eq = allocate(1, sizeof *eq);

@@ -145,6 +145,8 @@ static bool read_heading(struct parser *parser, const char *line, size_t length,
                          struct report *report)
 {
     const struct eq_words words = eq_split(line, length);
+    if (words.count && (parser->eq->is_table || parser->header_columns))
+        return report_add(report, "this line is not a frequency and a level");
     bool is_autoeq = false;
     for (size_t i = 0; i < words.count; i++) {
         if (strcasecmp(words.words[i], "Fc") == 0 ||
@@ -163,8 +165,7 @@ static bool read_heading(struct parser *parser, const char *line, size_t length,
         parser->header_columns = words.count;
         parser->eq->is_measurement = !parser->eq->is_equalization_column;
     }
-    return !parser->eq->is_table || !words.count ||
-           report_add(report, "this line is not a frequency and a level");
+    return true;
 }
 
 static bool starts_with_number(const char *line)
@@ -238,8 +239,10 @@ static bool has_decimal_commas(const char *text)
     return false;
 }
 
-bool eq_text_parse(struct eq_text *eq, const char *text, const char *path, struct report *report)
+bool eq_text_parse(struct eq_text *eq, char *text, const char *path, struct report *report)
 {
+    for (char *space = strstr(text, NO_BREAK_SPACE); space; space = strstr(space, NO_BREAK_SPACE))
+        space[0] = space[1] = ' ';
     /* No point takes fewer than four bytes. */
     eq->points = allocate(strlen(text) / 4 + 2, sizeof *eq->points);
     struct parser parser = {.eq = eq,

@@ -22,5 +22,6 @@ struct eq_text {
     bool is_measurement; /* as its header says */
 };
 
-/* Takes text from text_file_read(). Afterwards, release `points` with free() in any case. */
-bool eq_text_parse(struct eq_text *eq, const char *text, const char *path, struct report *report);
+/* Takes text from text_file_read(), and may change its spaces. Afterwards, release `points` with
+ * free() in any case. */
+bool eq_text_parse(struct eq_text *eq, char *text, const char *path, struct report *report);

@@ -4,8 +4,6 @@
 
 #include "daemon/base/text.h"
 
-#define TYPESET_MINUS "\u2212"
-
 static bool has(const char *line, size_t length, const char *part)
 {
     return memmem(line, length, part, strlen(part)) != NULL;

@@ -46,8 +46,7 @@ static float complex *continue_leak(const struct plant *plant, const float *shap
     *level = schur_continue_lowest(head.taps, head.length, &allpass);
     response_fade_out(&allpass, plant->taps / 2);
     fft_forward(fft, allpass.taps, allpass.length, spectrum);
-    for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] *= shaping[k];
+    fft_multiply(fft, spectrum, shaping);
     response_free(&head);
     response_free(&allpass);
     free(shaping);

@@ -55,8 +55,7 @@ static bool find_ideal_eardrum(const struct matcher *matcher, double lift_db,
     const bool found = schur_continue(head.taps, head.length, 1.0, &allpass);
     response_fade_out(&allpass, plant->taps / 3);
     fft_forward(fft, allpass.taps, allpass.length, eardrum);
-    for (size_t k = 0; k < fft->bins; k++)
-        eardrum[k] *= goal[k];
+    fft_multiply(fft, eardrum, goal);
     response_free(&head);
     response_free(&allpass);
     free(goal);

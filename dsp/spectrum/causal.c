@@ -25,8 +25,7 @@ struct response response_without_lead(const struct response *padded, size_t lead
             sqrtf((power_of(whole[at]) + floor_power) / (power_of(spectrum[at]) + floor_power));
     }
     float complex *correction = fft_minimum_phase(fft, shortfall);
-    for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] *= correction[k];
+    fft_multiply(fft, spectrum, correction);
     fft_inverse(fft, spectrum, cut.taps, cut.length);
     free(whole);
     free(shortfall);

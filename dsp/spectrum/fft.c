@@ -102,6 +102,12 @@ struct response fft_minimum_phase_response(struct fft *fft, const float *magnitu
     return response;
 }
 
+void fft_multiply(const struct fft *fft, float complex *spectrum, const float complex *by)
+{
+    for (size_t k = 0; k < fft->bins; k++)
+        spectrum[k] *= by[k];
+}
+
 void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames)
 {
     const double complex step = cexp(-2.0 * M_PI * I * delay_frames / (double)fft->size);

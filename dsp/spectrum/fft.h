@@ -50,5 +50,7 @@ float complex *fft_minimum_phase(struct fft *fft, const float *magnitudes);
 /* The start of its response, with the last quarter faded out. */
 struct response fft_minimum_phase_response(struct fft *fft, const float *magnitudes, size_t length);
 
+void fft_multiply(const struct fft *fft, float complex *spectrum, const float complex *by);
+
 /* Delays by any number of frames, round the circle. */
 void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames);

@@ -67,8 +67,7 @@ struct response response_convolve(const struct response *a, const struct respons
     struct fft *fft = fft_new(result.length);
     float complex *of_a = fft_spectrum_of(fft, a);
     float complex *of_b = fft_spectrum_of(fft, b);
-    for (size_t k = 0; k < fft->bins; k++)
-        of_a[k] *= of_b[k];
+    fft_multiply(fft, of_a, of_b);
     fft_inverse(fft, of_a, result.taps, result.length);
     free(of_a);
     free(of_b);

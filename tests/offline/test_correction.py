@@ -60,6 +60,7 @@ def with_columns(text, mark):
 FORMS = [lambda text: text.encode("utf-8-sig"), lambda text: text.encode("utf-16"),
          lambda text: ("Mes écouteurs, 2 mesures\n\n" + text + "\n\n").encode("cp1252"),
          lambda text: text.replace("\n", "\r\n"), str.upper, str.lower,
+         lambda text: text.replace(" ", "\u00a0"),
          lambda text: with_columns(text, "\t"), lambda text: with_columns(text, ";"),
          lambda text: with_columns(text, ";" if "csv" in text else "\t").replace(".", ","),
          lambda text: text + ("\nFilter 11: OFF PK Fc 50 Hz Gain 9 dB Q 1\nFilter 12: ON None\n"
@@ -117,6 +118,7 @@ def test_an_impulse_response_loses_its_leading_silence():
     ("Preamp: 0\nFiltr 1: ON PK Fc 100 Hz Gain 3 dB Q 1", ":2: this looks like a filter"),
     ("100 1\n50 2", "must rise"), ("100 1\nabc\n200 2", ":2: this line is not"),
     ("20 79.5\n1000 81", "this is a measurement"), ("frequency,raw\n20,5.5", "a measurement"),
+    ("frequency,equalization\nNaN,1\n30.5,2", ":2: this line is not"),
     ("Preamp: 30\nPreamp: 30", "more than 40 dB"), ("", "no filters"),
     (b"\1\2\0\0\7", "not a text")])
 def test_nothing_is_misread_silently(text, message):
