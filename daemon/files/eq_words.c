@@ -33,7 +33,7 @@ struct eq_words eq_split(const char *line, size_t length)
     for (size_t start = 0, at = 0; at <= length; at++) {
         if (at < length && !strchr(marks, line[at]))
             continue;
-        const size_t leading = line[start] == ',' && at > start ? 1 : 0;
+        const size_t leading = at > start && line[start] == ',' ? 1 : 0;
         add_word(&words, line + start + leading, at - start - leading);
         start = at + 1;
     }
