@@ -13,8 +13,8 @@ test: test-programs
 	$(PYTHON) -m pytest
 
 test-programs: all tools
-	$(MAKE) VARIANT=asan all unit-tests
-	$(MAKE) VARIANT=tsan all unit-tests
+	$(MAKE) VARIANT=asan CFLAGS="-O2 -g1" all unit-tests
+	$(MAKE) VARIANT=tsan CFLAGS="-O1 -g1" all unit-tests
 
 bench: all $(BENCHMARKS) $(OBJ)/tests/bench/fader
 	@for benchmark in $(BENCHMARKS); do $$benchmark || exit; echo; done

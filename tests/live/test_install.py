@@ -51,7 +51,8 @@ def test_from_a_clone_into_a_home_folder(pipewire, start_daemon):
 
 def test_from_the_package(pipewire, start_daemon):
     clone()
-    run("dpkg-buildpackage", "-b", "-us", "-uc", "-J2", cwd="checkout")
+    run("dpkg-buildpackage", "-b", "-us", "-uc", "-J2", cwd="checkout",
+        env={**os.environ, "DEB_BUILD_OPTIONS": "noopt noautodbgsym"})
     package, = Path().glob("hearthru_*.deb")
     run("lintian", "--allow-root", "--fail-on", "error", package)
     run("dpkg-deb", "-x", package, "root")
