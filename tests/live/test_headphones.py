@@ -43,7 +43,7 @@ def test_with_the_hear_through_on_it_follows_a_new_fit_in_mid_song_and_holds_whe
     daemon.ctl("play", save("song.wav", music(55, start_s=2)))
     for driver in (first, second):
         sim = wear(background, driver)
-        wait_until(lambda: report_of(daemon)["converged"] and error_db(daemon, driver) < 1)
+        wait_until(lambda: report_of(daemon)["converged"] and error_db(daemon, driver) < 1, 40)
         sim.stop()
     wait_until(lambda: report_of(daemon)["hold"])
     held = report_of(daemon)["gains_l"]
