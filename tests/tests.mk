@@ -21,7 +21,7 @@ bench: all $(BENCHMARKS) $(OBJ)/tests/bench/fader
 	@$(PYTHON) -m pytest -s tests/bench/live_*.py
 
 unit-tests: $(UNIT_TESTS) $(OBJ)/tests/tools/convolve
-tools: $(TOOLS) $(ARM_TOOLS)
+tools: $(TOOLS) $(ARM_TOOLS) $(OBJ)/tests/tools/compensate
 
 $(OBJ)/tests/unit/%: $(OBJ)/tests/unit/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
@@ -29,7 +29,7 @@ $(OBJ)/tests/unit/%: $(OBJ)/tests/unit/%.o $(LIBRARY)
 $(OBJ)/tests/bench/%: $(OBJ)/tests/bench/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
 
-$(OBJ)/tests/tools/convolve: $(OBJ)/tests/tools/convolve.o $(LIBRARY)
+$(OBJ)/tests/tools/%: $(OBJ)/tests/tools/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
 
 $(OBJ)/tests/bench/bench_convolver: $(OBJ)/tests/bench/bench_convolver.o tests/bench/zita.cpp $(LIBRARY)

@@ -16,8 +16,9 @@
 #define ALIGN_TO_HZ 4000.0
 /* A peak of this many times the correlation's rms is no accident. */
 #define CLEAR_PEAK 8.0
-/* The unexplained share at which a segment counts as a disturbance. */
+/* A segment is a disturbance if this share is unexplained, beyond so many times the usual noise. */
 #define DISTURBED_SHARE 0.2
+#define USUAL_NOISE_TIMES 4.0
 #define WATCH_FROM_HZ 60.0
 #define WATCH_TO_HZ 1800.0
 enum { OVERLAP = 4 };
@@ -94,6 +95,7 @@ static bool is_unexpected(const struct tracker *tracker, size_t ear, const float
     const struct tracker_sums *sums = &tracker->ears[ear];
     double error = 0.0;
     double heard = 0.0;
+    double usual_noise = 0.0;
     /* A bin that is much stronger now than in the sums cannot be predicted from them. */
     for (size_t k = bin_at(tracker, WATCH_FROM_HZ); k < bin_at(tracker, WATCH_TO_HZ); k++) {
         if (power_of(played[k]) > 3.0F * sums->played_power[k])
@@ -102,15 +104,17 @@ static bool is_unexpected(const struct tracker *tracker, size_t ear, const float
             played[k] * sums->cross[k] / (sums->played_power[k] + 1e-30F);
         error += power_of(inner[k] - expected);
         heard += power_of(inner[k]);
+        usual_noise += (sums->inner_power[k] - tracker_explained(sums, k)) / tracker->weight;
     }
-    return error > DISTURBED_SHARE * heard;
+    return error > DISTURBED_SHARE * heard + USUAL_NOISE_TIMES * usual_noise;
 }
 
-static void accumulate(const struct tracker *tracker, float complex *const played[EARS],
+static void accumulate(struct tracker *tracker, float complex *const played[EARS],
                        float complex *const inner[EARS])
 {
     const double hop_s = (double)tracker->fft->size / OVERLAP / tracker->rate_hz;
     const float kept = tracker->segments ? (float)exp(-hop_s / MEMORY_S) : 0.0F;
+    tracker->weight = kept * tracker->weight + 1.0;
     for (size_t ear = 0; ear < EARS; ear++) {
         const struct tracker_sums *sums = &tracker->ears[ear];
         for (size_t k = 0; k < tracker->fft->bins; k++) {

@@ -18,11 +18,18 @@ struct tracker_sums {
     float complex *crossed; /* against what the other ear played */
 };
 
+/* The part of the inner microphone's power that the played sound explains. */
+static inline double tracker_explained(const struct tracker_sums *sums, size_t bin)
+{
+    return power_of(sums->cross[bin]) / (sums->played_power[bin] + 1e-30);
+}
+
 struct tracker {
     struct fft *fft;
     double rate_hz, bin_hz;
     struct tracker_sums ears[EARS];
     size_t segments; /* since the sums were last emptied */
+    double weight;   /* of all those segments together, as they have faded */
     size_t delay_frames;
     double fine_delay_frames[EARS]; /* what is left in `cross` */
 

@@ -28,7 +28,7 @@ def error_db(daemon, driver):
 
 def wear(background, driver, *flags):
     sim = background(PLAIN, "sim", "--headset", write_profile("set", leak=[0.1], driver=driver),
-                     "--latency", 5, "--gain", -25, "--seconds", 100, *flags)
+                     "--latency", 5, "--gain", -35, "--seconds", 100, *flags)
     sim.wait_for("playing")
     return sim
 
@@ -43,7 +43,7 @@ def test_with_the_hear_through_on_it_follows_a_new_fit_in_mid_song_and_holds_whe
     daemon.ctl("play", save("song.wav", music(55, start_s=2)))
     for driver in (first, second):
         sim = wear(background, driver)
-        wait_until(lambda: report_of(daemon)["converged"] and error_db(daemon, driver) < 1, 40)
+        wait_until(lambda: report_of(daemon)["converged"] and error_db(daemon, driver) < 1)
         sim.stop()
     wait_until(lambda: report_of(daemon)["hold"])
     held = report_of(daemon)["gains_l"]

@@ -1,13 +1,17 @@
 """The adaptive compensation, in the simulated headset with measured headphones."""
+import io
+import subprocess
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from support import formulas
-from support.audio import RATE, band_levels_db, click_db, db, load, noise, response_at, tone
+from support.audio import (RATE, band_levels_db, click_db, db, level_db, load, noise, response_at,
+                           tone)
 from support.eardrum import minimum_phase
 from support.headphones import BANDS_HZ, adapt, bands_db, headphone, music
-from support.program import ASAN, write
+from support.program import ASAN, ROOT, write
 from support.sources import speech
 
 LEAKY = minimum_phase([(50, -10), (300, 2), (1000, 0), (4000, 3), (16000, -8)])
@@ -29,6 +33,24 @@ def test_in_5_s_of_music_every_band_is_within_1_db(name, fit):
     ear, report = adapt(driver, music(5, start_s=4 * fit))
     assert np.abs(against_1_khz(ear)).max() < 1
     assert max(np.abs(report[key]).max() for key in ("gains_l", "gains_r")) <= 15
+
+
+@pytest.mark.parametrize("noise_db, start_s", [(-30, 3), (-30, 21), (-30, 45), (-20, 39)])
+def test_5_s_after_the_fit_changes_in_mid_song_it_has_settled_again(noise_db, start_s):
+    song = music(11, start_s)
+    slipped = signal.fftconvolve(headphone("HD600", 7),
+                                 minimum_phase([(60, -7), (400, 0)])[:, None], axes=0)
+    before, after = (signal.fftconvolve(song, driver, axes=0)[:len(song)]
+                     for driver in (headphone("HD600", 1), slipped))
+    room = signal.fftconvolve(noise(11), minimum_phase([(20, 0), (20000, -30)])[:, None],
+                              axes=0)[:len(song)]
+    inner = np.r_[before[:6 * RATE], after[6 * RATE:]]
+    inner += room * 10 ** ((level_db(song) + noise_db - level_db(room)) / 20)
+    lines = subprocess.check_output(ROOT / "build/obj/tests/tools/compensate",
+                                    input=np.c_[song, inner].astype("float32").tobytes())
+    gains_db = np.loadtxt(io.BytesIO(lines))[-1, 1:].reshape(2, -1)
+    curves = [minimum_phase([*zip(BANDS_HZ, gains), (1800, gains[-1])]) for gains in gains_db]
+    assert np.abs(against_1_khz(signal.fftconvolve(slipped, np.transpose(curves), axes=0))).max() < 1
 
 
 def test_an_imbalance_is_turned_down_and_nothing_passes_0_db():

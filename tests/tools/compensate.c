@@ -1,0 +1,25 @@
+/* The compensator alone at 48 kHz, so that a test can change the headphone in mid-song. It reads
+ * raw floats (played left and right, inner left and right) and prints the gains after each
+ * estimate's worth of sound: the time, then 16 for each ear. */
+#include <stdio.h>
+
+#include "dsp/compensate/compensator.h"
+#include "dsp/core/units.h"
+
+#define RATE_HZ 48000.0
+
+int main(void)
+{
+    static struct heard_pair pairs[4096];
+    struct compensator *compensator = compensator_new(RATE_HZ);
+    for (size_t done = 0, frames; (frames = fread(pairs, sizeof *pairs, COUNT_OF(pairs), stdin));) {
+        compensator_hear(compensator, pairs, frames);
+        printf("%f", (double)(done += frames) / RATE_HZ);
+        for (size_t ear = 0; ear < EARS; ear++)
+            for (size_t band = 0; band < BANDS; band++)
+                printf(" %f", compensator->result.ears[ear].gains_db[band]);
+        putchar('\n');
+    }
+    compensator_free(compensator);
+    return 0;
+}
