@@ -1,9 +1,13 @@
 #include "daemon/backend/backend.h"
 
+#include <math.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
 #include "daemon/base/clock.h"
+
+/* Stands for a volume of 0, which would read as unknown. */
+#define LEAST_VOLUME 1e-6
 
 enum { SETTLE_POLL_MS = 5, SETTLE_CYCLES = 3 };
 #define SETTLE_PATIENCE_S 1.0
@@ -98,4 +102,17 @@ bool link_is_possible(const struct port_spec *own, const char *peer, bool exists
     return direction != own->direction ||
            report_add(report, "%s cannot be linked to %s: both are %s", own->name, peer,
                       direction == INPUT ? "inputs" : "outputs");
+}
+
+static double volume_of(struct backend *backend, const char *port)
+{
+    struct peer peer;
+    const bool is_told =
+        port && port[0] && backend_find_peer(backend, port, &peer) && !isnan(peer.volume);
+    return is_told ? fmax(peer.volume, LEAST_VOLUME) : 0.0;
+}
+
+struct volumes backend_volumes(struct backend *backend, const char *mic, const char *out)
+{
+    return (struct volumes){volume_of(backend, mic), volume_of(backend, out)};
 }

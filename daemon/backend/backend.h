@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/backend/cycle.h"
+#include "daemon/backend/volumes.h"
 #include "daemon/base/report.h"
 
 enum { CLIENT_NAME_MAX_BYTES = 60, PORT_NAME_BYTES = 384, DEVICE_TEXT_BYTES = 192 };
@@ -70,6 +71,9 @@ struct backend_state backend_state(const struct backend *backend);
 
 /* False if there is no such port. */
 bool backend_find_peer(struct backend *backend, const char *name, struct peer *peer);
+
+/* Of the devices with these ports. A name may be NULL or empty. */
+struct volumes backend_volumes(struct backend *backend, const char *mic, const char *out);
 
 /* For commands: asks for that period, and waits a while for the server to run at it. */
 struct backend_state backend_settle(struct backend *backend, size_t period_frames);

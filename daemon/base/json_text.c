@@ -4,8 +4,10 @@
 
 static void print_scalar(FILE *file, const json_t *value)
 {
+    const double number = json_number_value(value);
+    const double steps = fabs(number) < 0.1 ? 1e4 : 1e3;
     if (json_is_number(value))
-        fprintf(file, "%.7g", round(json_number_value(value) * 1000) / 1000 + 0.0);
+        fprintf(file, "%.7g", round(number * steps) / steps + 0.0);
     else
         fputs(json_is_string(value) ? json_string_value(value)
               : json_is_null(value) ? "unknown"

@@ -19,7 +19,7 @@ static const struct {
 } VERBS[] = {
     {"get", "KEY", 1, 1},       {"set", "KEY VALUE", 2, 2},      {"preset", "NAME", 1, 1},
     {"save", "NAME", 1, 1},     {"play", "FILE [SOURCE]", 1, 2}, {"stop", "nothing", 0, 0},
-    {"reset", "nothing", 0, 0}, {"status", "nothing", 0, 0},
+    {"reset", "nothing", 0, 0}, {"status", "nothing", 0, 0},     {"exposure", "nothing", 0, 0},
 };
 
 // NOLINTNEXTLINE(misc-no-recursion): the status is a few levels deep
@@ -42,6 +42,21 @@ static void print_tree(const char *key, json_t *value)
     }
 }
 
+static void print_days(const json_t *days, bool as_csv)
+{
+    puts(as_csv ? "date,minutes,level_dba,exposure_pa2h,dose_percent"
+                : "Day         Minutes  Mean dBA      Pa²h  % of the week");
+    for (size_t i = 0; i < json_array_size(days); i++) {
+        const char *date = "";
+        double day[4] = {0};
+        json_unpack(json_array_get(days, i), "{s:s, s:F, s:F, s:F, s:F}", "date", &date, "minutes",
+                    &day[0], "level_dba", &day[1], "exposure_pa2h", &day[2], "dose_percent",
+                    &day[3]);
+        printf(as_csv ? "%s,%.1f,%.1f,%.6f,%.2f\n" : "%s %8.1f %9.1f %9.4f %14.1f\n", date, day[0],
+               day[1], day[2], day[3]);
+    }
+}
+
 static void print_result(json_t *result, bool as_json)
 {
     if (json_is_null(result))
@@ -50,10 +65,11 @@ static void print_result(json_t *result, bool as_json)
         json_dumpf(result, stdout,
                    JSON_ENCODE_ANY | JSON_INDENT(2) | JSON_REAL_PRECISION(JSON_DIGITS));
         putchar('\n');
-    } else if (json_is_string(result)) {
-        puts(json_string_value(result));
-    } else {
+    } else if (json_is_object(result)) {
         print_tree("", result);
+    } else {
+        json_print_bare(stdout, result);
+        putchar('\n');
     }
 }
 
@@ -83,9 +99,11 @@ int command_ctl(char *const arguments[])
 {
     const char *name = DEFAULT_CLIENT_NAME;
     bool as_json = false;
+    bool as_csv = false;
     const struct flag flags[] = {
         {"name", "NAME", "the daemon's name (hearthru)", .text = &name},
         {"json", NULL, "print the answer as JSON", .on = &as_json},
+        {"csv", NULL, "print the days of exposure as CSV", .on = &as_csv},
         {0},
     };
     const struct usage usage = {"ctl",
@@ -98,6 +116,7 @@ int command_ctl(char *const arguments[])
                                 "  play FILE [N]  play a sound through source N, or 1\n"
                                 "  stop           fade out all such sounds\n"
                                 "  reset          start the compensation from flat\n"
+                                "  exposure       list the last seven days' sound exposure\n"
                                 "  status         show the state and any problems",
                                 1,
                                 3,
@@ -112,6 +131,9 @@ int command_ctl(char *const arguments[])
     if (!client_name_check(name, &report))
         return usage_error(&usage, "%s", report.text);
 
+    if (as_csv && (as_json || strcmp(words.items[0], "exposure") != 0))
+        return usage_error(&usage, "--csv goes with exposure, and not with --json");
+
     if (strcmp(words.items[0], "preset") == 0)
         words = (struct words){{"set", "preset", words.items[1]}, 3};
     // cppcheck-suppress variableScope ; the words point into it
@@ -124,7 +146,9 @@ int command_ctl(char *const arguments[])
         words = (struct words){{"play", path.text, words.count == 3 ? words.items[2] : "1"}, 3};
     }
     json_t *result = ctl_request(name, words.items, words.count, &report);
-    if (result)
+    if (result && !as_json && strcmp(words.items[0], "exposure") == 0)
+        print_days(result, as_csv);
+    else if (result)
         print_result(result, as_json);
     json_decref(result);
     return exit_status(result != NULL, &report);

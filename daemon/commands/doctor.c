@@ -8,8 +8,10 @@
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
 #include "daemon/control/links.h"
+#include "daemon/design/calibration.h"
 #include "daemon/engine/engine.h"
 #include "daemon/files/assets.h"
+#include "daemon/files/profile.h"
 #include "daemon/files/startup.h"
 #include "daemon/setup/devices.h"
 
@@ -24,6 +26,9 @@ struct doctor {
     size_t problems;
 };
 
+/* In place of a remedy, for what holds its own advice and does not stop the sound. */
+static const char WARNING[] = "";
+
 /* With a remedy it is a problem, and with NULL all is well. */
 static void PRINTF_LIKE(4)
     tell(struct doctor *doctor, const char *topic, const char *remedy, const char *format, ...)
@@ -34,10 +39,11 @@ static void PRINTF_LIKE(4)
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     text_make_printable(line);
-    printf("%-8s %-11s %s\n", remedy ? "PROBLEM" : "ok", topic, line);
-    if (remedy)
+    printf("%-8s %-11s %s\n", !remedy ? "ok" : remedy[0] ? "PROBLEM" : "WARNING", topic, line);
+    if (remedy && remedy[0]) {
         printf("%-20s Remedy: %s\n", "", remedy);
-    doctor->problems += remedy != NULL;
+        doctor->problems++;
+    }
 }
 
 static void tell_report(struct doctor *doctor, const char *topic, const char *remedy,
@@ -129,6 +135,30 @@ static void check_audio(struct doctor *doctor, const json_t *audio)
          "the audio thread runs under %s", policy);
 }
 
+/* The daemon knows best, since it has the live changes and the volumes. */
+static void check_protection(struct doctor *doctor)
+{
+    const json_t *protection = json_object_get(doctor->status, "protection");
+    const char *gap = text_in(protection, "reason");
+    struct headset headset = {0};
+    if (!protection) {
+        profile_read(doctor->settings.headset.profile, PROFILE_CHECK_RATE_HZ, &headset, NULL,
+                     &(struct report){0});
+        gap = calibration_gap(&doctor->settings, &headset);
+        headset_clear(&headset);
+    }
+    if (gap && gap[0])
+        tell(doctor, "protection", WARNING, "unprotected: %s", gap);
+    else if (text_in(protection, "doubt")[0])
+        tell(doctor, "protection", WARNING, "the calibration is doubtful: %s",
+             text_in(protection, "doubt"));
+    else
+        tell(doctor, "protection", NULL, "calibrated");
+    const json_t *warnings = json_object_get(protection, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        tell(doctor, "protection", WARNING, "%s", json_string_value(json_array_get(warnings, i)));
+}
+
 static void check_daemon(struct doctor *doctor, const struct report *absence)
 {
     const json_t *status = doctor->status;
@@ -181,6 +211,7 @@ static void examine(struct doctor *doctor, struct startup *startup, const char *
     }
     backend_close(backend);
     check_daemon(doctor, &absence);
+    check_protection(doctor);
     json_decref(doctor->status);
 }
 

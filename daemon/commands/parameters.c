@@ -5,6 +5,7 @@
 
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
+#include "daemon/settings/readings.h"
 #include "daemon/settings/value.h"
 
 static const char *const TYPE_WORDS[] = {"number", "integer", "switch", "choice", "text"};
@@ -18,11 +19,17 @@ static const char INTRODUCTION[] =
     "| Access | Who may change it |\n|---|---|\n"
     "| anyone | Files, presets, commands and OSC |\n"
     "| latched | The same, but a preset never switches it off and none saves it |\n"
-    "| guard | The same, but presets and OSC can go no higher than `hearthru.cfg` |\n"
+    "| guard | The same, but presets and OSC can go no higher than `hearthru.cfg`, nor "
+    "switch it off |\n"
     "| local | Only `hearthru.cfg`, `--set` and `hearthru ctl` |\n"
     "| live | Commands and OSC; presets leave it alone |\n\n"
     "`source2` to `source4` have the same parameters as `source1`. Azimuth and yaw wrap round.\n\n"
     "| Name | Range | Default | Access | Meaning |\n|---|---|---|---|---|\n";
+
+static const char READINGS_INTRODUCTION[] =
+    "\n## Readings\n\n"
+    "These are read-only. `ctl get`, `render --get` and OSC give them, or `unknown`.\n\n"
+    "| Name | Unit | Meaning |\n|---|---|---|\n";
 
 static void print_page(void)
 {
@@ -37,6 +44,10 @@ static void print_page(void)
                value_format(parameter, value_initial(parameter)).text,
                ACCESS_WORDS[parameter->access], parameter->description);
     }
+    fputs(READINGS_INTRODUCTION, stdout);
+    for (size_t i = 0; i < reading_count; i++)
+        printf("| `%s` | %s | %s |\n", readings[i].name, readings[i].unit ? readings[i].unit : "",
+               readings[i].description);
 }
 
 static json_t *describe(const struct parameter *parameter)

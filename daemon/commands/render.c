@@ -10,9 +10,11 @@
 #include "daemon/commands/usage.h"
 #include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
+#include "daemon/exposure/gauge.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/sound_reader.h"
 #include "daemon/files/sound_writer.h"
+#include "daemon/settings/readings.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 #include "dsp/headset/simulator.h"
@@ -31,6 +33,8 @@ struct render {
     double ear_latency_ms; /* NAN unless given */
 
     struct layers layers;
+    struct settings settings;
+    struct gauge gauge; /* its dose starts from nothing, and is never stored */
     struct stream stream;
     struct sound_reader *reader, *sources[SOURCES];
     struct sound_writer *writer;
@@ -42,13 +46,12 @@ struct render {
     float buffers[PORT_COUNT][MOST_BLOCK_FRAMES];
 };
 
-static struct tuning *design(const struct render *render, struct report *report)
+static struct tuning *design(struct render *render, struct report *report)
 {
-    struct settings settings;
-    layers_resolve(&render->layers, &settings);
+    layers_resolve(&render->layers, &render->settings);
     const struct design_notes before = designer_notes(render->designer);
     struct tuning *tuning =
-        designer_tune_fully(render->designer, &settings, render->stream, report);
+        designer_tune_fully(render->designer, &render->settings, render->stream, report);
     const struct design_notes notes = designer_notes(render->designer);
     if (tuning && notes.long_filter.fallback[0] &&
         strcmp(notes.long_filter.fallback, before.long_filter.fallback) != 0)
@@ -143,11 +146,27 @@ static void process_in_headset(struct render *render, float *const ports[], size
     stereo_store(heard[PROCESSED], ports[PORT_OUT_L], ports[PORT_OUT_R], frames);
 }
 
+/* True if the dose has just been spent. */
+static bool read_meter(struct render *render, int64_t frame)
+{
+    render->gauge.now_s = (double)frame / render->stream.rate_hz;
+    const unsigned begun =
+        gauge_read(&render->gauge, engine_slices(render->engine), &render->settings);
+    for (enum warning warning = 0; warning < WARNINGS; warning++)
+        if (begun & 1U << warning)
+            log_info("at %.1f s, %s", render->gauge.now_s, warning_words[warning].text);
+    render->stream.dose_is_spent = gauge_warns(&render->gauge, WARN_DOSE_SPENT);
+    return begun & 1U << WARN_DOSE_SPENT;
+}
+
 static bool make_due_changes(struct render *render, int64_t frame, struct report *report)
 {
     const double rate_hz = render->stream.rate_hz;
-    const bool has_adapted = frame % LISTEN_FRAMES == 0 &&
-                             designer_listen(render->designer, engine_heard(render->engine));
+    bool has_adapted = false;
+    if (frame % LISTEN_FRAMES == 0) {
+        has_adapted = designer_listen(render->designer, engine_heard(render->engine));
+        has_adapted |= read_meter(render, frame);
+    }
     if (schedule_next_frame(&render->schedule, rate_hz) > frame && !has_adapted)
         return true;
     struct tuning *tuning =
@@ -179,8 +198,10 @@ static bool process_all(struct render *render, struct progress *progress, struct
         const size_t frames =
             sound_reader_read(render->reader, &ports[PORT_MIC_L],
                               (size_t)(until_change < block ? until_change : block));
-        if (!frames)
+        if (!frames) {
+            read_meter(render, done);
             return sound_reader_check(render->reader, report);
+        }
         if (!read_sources(render, ports, frames, report))
             return false;
         if (render->simulator)
@@ -194,22 +215,15 @@ static bool process_all(struct render *render, struct progress *progress, struct
     }
 }
 
-static bool print_if_reported(const struct render *render, const char *key, FILE *file)
+static void print_reading(const struct render *render, const struct reading *reading, FILE *file)
 {
-    static const char PREFIX[] = "compensation.";
-    const struct design_notes notes =
-        render->designer ? designer_notes(render->designer) : (struct design_notes){0};
-    json_t *report = compensation_describe(&notes.compensation);
-    const json_t *value = strncmp(key, PREFIX, strlen(PREFIX)) == 0
-                              ? json_object_get(report, key + strlen(PREFIX))
-                              : NULL;
-    const bool is_reported = value != NULL;
-    if (value && file) {
-        json_print_bare(file, value);
-        fputc('\n', file);
-    }
-    json_decref(report);
-    return is_reported;
+    const struct design_notes notes = designer_notes(render->designer);
+    json_t *values = json_object();
+    compensation_report(&notes.compensation, values);
+    gauge_report(&render->gauge, &render->settings, !notes.calibration.gap, values);
+    json_print_bare(file, json_object_get(values, reading->name));
+    fputc('\n', file);
+    json_decref(values);
 }
 
 /* With no file, it only checks the keys. */
@@ -217,7 +231,10 @@ static bool print_values(const struct render *render, FILE *file, struct report 
 {
     for (size_t i = 0; i < render->wanted_keys.count; i++) {
         struct value_text value;
-        if (print_if_reported(render, render->wanted_keys.items[i], file))
+        const struct reading *reading = reading_find(render->wanted_keys.items[i]);
+        if (reading && file)
+            print_reading(render, reading, file);
+        if (reading)
             continue;
         if (!local_get(&render->layers, render->wanted_keys.items[i], &value, report))
             return false;

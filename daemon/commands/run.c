@@ -6,9 +6,11 @@
 #include "daemon/commands/usage.h"
 #include "daemon/control/connection.h"
 #include "daemon/control/ctl_server.h"
+#include "daemon/control/exposure_watch.h"
 #include "daemon/control/keeper.h"
 #include "daemon/control/reloader.h"
 #include "daemon/control/service.h"
+#include "daemon/control/verbs.h"
 #include "daemon/files/startup.h"
 #include "daemon/files/state_file.h"
 #include "daemon/osc/server.h"
@@ -20,6 +22,7 @@ struct daemon {
     struct reloader *reloader;
     struct sound *sound;
     struct connection *connection;
+    struct exposure_watch *exposure;
     struct keeper *keeper;
     struct service *service;
 };
@@ -57,12 +60,19 @@ static bool start_loop(struct daemon *daemon, struct report *report)
     return result >= 0 || report_add(report, "cannot start the event loop: %s", strerror(-result));
 }
 
+static bool run_loop(sd_event *loop, struct report *report)
+{
+    const int result = sd_event_loop(loop);
+    return result >= 0 || report_add(report, "the event loop fails: %s", strerror(-result));
+}
+
 static bool start_parts(struct daemon *daemon, const struct startup *startup,
                         const struct backend_type *backend, bool osc_is_required,
                         struct report *report)
 {
     struct hub *hub = &daemon->hub;
     layers_resolve(&hub->layers, &hub->settings);
+    verbs_join(hub);
     daemon->ctl = ctl_server_new(hub, report);
     if (!daemon->ctl)
         return false;
@@ -73,6 +83,7 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
     daemon->sound = sound_new(hub, report);
     if (!daemon->sound)
         return false;
+    daemon->exposure = exposure_watch_new(hub, daemon->sound);
     daemon->connection = connection_new(hub, daemon->sound, backend);
     daemon->keeper = keeper_new(hub);
     daemon->service = service_new(hub, daemon->connection);
@@ -83,6 +94,7 @@ static void free_parts(struct daemon *daemon)
 {
     service_free(daemon->service);
     keeper_free(daemon->keeper);
+    exposure_watch_free(daemon->exposure);
     connection_free(daemon->connection);
     sound_free(daemon->sound);
     reloader_free(daemon->reloader);
@@ -126,7 +138,7 @@ int command_run(char *const arguments[])
                                             path_format("osc.listen=%s", osc).text, &report)) &&
                       start_loop(&daemon, &report) &&
                       start_parts(&daemon, &startup, backend, osc != NULL, &report) &&
-                      sd_event_loop(daemon.hub.loop) == EXIT_SUCCESS;
+                      run_loop(daemon.hub.loop, &report);
     free_parts(&daemon);
     return exit_status(good, &report);
 }

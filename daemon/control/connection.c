@@ -148,6 +148,16 @@ static bool request_period(struct connection *connection, bool has_headset)
            clock_now_s() - connection->requested_at_s > PERIOD_PATIENCE_S;
 }
 
+/* True if they have changed. */
+static bool follow_volumes(struct connection *connection)
+{
+    const struct volumes before = connection->stream.volumes;
+    const struct volumes now = connection->stream.volumes =
+        backend_volumes(connection->backend, connection->links.peers[PORT_MIC_L],
+                        connection->links.peers[PORT_OUT_L]);
+    return now.mic != before.mic || now.out != before.out;
+}
+
 static void open_stream(struct connection *connection)
 {
     struct stream *stream = &connection->stream;
@@ -155,6 +165,7 @@ static void open_stream(struct connection *connection)
     stream->latency_doubt = links_cross_clocks(connection->backend, &connection->links)
                                 ? "capture and playback have different clocks"
                                 : NULL;
+    follow_volumes(connection);
     sound_set_stream(connection->sound, *stream);
     log_info("running on %s at %.0f Hz with %zu frames a period", connection->backend->type->name,
              stream->rate_hz, stream->period_frames);
@@ -171,6 +182,8 @@ static unsigned keep_links(struct connection *connection)
         (!connection->links_need_a_look || links_stand(connection->backend, &wanted))) {
         connection->links_need_a_look = false;
         request_period(connection, links_are_set(&wanted));
+        if (follow_volumes(connection))
+            sound_set_stream(connection->sound, connection->stream);
         return POLL_MS;
     }
     if (!fade_out(connection))
@@ -309,7 +322,7 @@ struct connection *connection_new(struct hub *hub, struct sound *sound,
                              OFFERS,    COUNT_OF(OFFERS)};
     connection->wake = loop_add_reader(hub->loop, connection->spec.wake_fd, on_wake, connection);
     connection->timer = loop_add_timer(hub->loop, on_timer, connection);
-    hub_join(hub, (struct hub_member){connection, on_change, describe, NULL});
+    hub_join(hub, (struct hub_member){connection, .changed = on_change, .describe = describe});
     reconcile(connection);
     return connection;
 }

@@ -5,8 +5,6 @@
 #include <sys/socket.h>
 
 #include "daemon/control/ctl_socket.h"
-#include "daemon/files/presets.h"
-#include "daemon/files/startup.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
@@ -21,71 +19,6 @@ struct ctl_server {
     size_t next_client;
 };
 
-static json_t *get(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    struct value_text value;
-    return local_get(&hub->layers, arguments[0], &value, report) ? status_text(value.text) : NULL;
-}
-
-static json_t *commit_if(bool good, struct hub *hub, const struct layers *draft)
-{
-    if (good)
-        hub_commit(hub, draft);
-    return good ? json_null() : NULL;
-}
-
-static json_t *set(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    struct layers draft = hub->layers;
-    return commit_if(local_set(&draft, arguments[0], arguments[1], report), hub, &draft);
-}
-
-static json_t *save(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    struct layers draft = hub->layers;
-    return commit_if(preset_save(&draft, arguments[0], report), hub, &draft);
-}
-
-static json_t *play(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    double source = 0.0;
-    if (!text_to_number(arguments[1], &source)) {
-        report_add(report, "the source is \"%s\"; the choices are 1 to %d", arguments[1], SOURCES);
-    } else if (cue_player_prepare(hub->cues, arguments[0], source, ORIGIN_LOCAL, report)) {
-        cue_player_launch(hub->cues);
-        return json_null();
-    }
-    cue_player_abandon(hub->cues);
-    return NULL;
-}
-
-static json_t *stop(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    (void)arguments, (void)report;
-    cue_player_stop(hub->cues);
-    return json_null();
-}
-
-static json_t *reset(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    (void)arguments, (void)report;
-    hub_reset_compensation(hub);
-    return json_null();
-}
-
-static json_t *status(struct hub *hub, const char *const arguments[], struct report *report)
-{
-    (void)arguments, (void)report;
-    return hub_status(hub);
-}
-
-static const struct {
-    const char *verb;
-    size_t argument_count;
-    json_t *(*answer)(struct hub *hub, const char *const arguments[], struct report *report);
-} VERBS[] = {{"get", 1, get},   {"set", 2, set},     {"save", 1, save},    {"play", 2, play},
-             {"stop", 0, stop}, {"reset", 0, reset}, {"status", 0, status}};
-
 static json_t *answer(struct hub *hub, const char *packet, size_t size, struct report *report)
 {
     const char *words[MAX_REQUEST_WORDS] = {""};
@@ -94,11 +27,7 @@ static json_t *answer(struct hub *hub, const char *packet, size_t size, struct r
         words[count] = packet + at;
         at += strlen(words[count]) + 1;
     }
-    for (size_t i = 0; i < COUNT_OF(VERBS); i++)
-        if (strcmp(words[0], VERBS[i].verb) == 0 && count == VERBS[i].argument_count + 1)
-            return VERBS[i].answer(hub, words + 1, report);
-    report_add(report, "the daemon does not know this request; restart it after an upgrade");
-    return NULL;
+    return hub_request(hub, words, count, report);
 }
 
 // cppcheck-suppress constParameter ; sd-event sets the type

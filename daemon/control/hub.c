@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
+#include "daemon/base/log.h"
 #include "daemon/base/text.h"
 #include "daemon/base/version.h"
 
@@ -23,11 +24,31 @@ void hub_commit(struct hub *hub, const struct layers *draft)
             hub->members[i].changed(hub->members[i].context, &layers_before, &before);
 }
 
-void hub_reset_compensation(struct hub *hub)
+void hub_warn(struct hub *hub, const char *topic, const char *text)
+{
+    log_error("%s", text);
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].warned)
+            hub->members[i].warned(hub->members[i].context, topic, text);
+}
+
+json_t *hub_request(struct hub *hub, const char *const words[], size_t count, struct report *report)
 {
     for (size_t i = 0; i < hub->member_count; i++)
-        if (hub->members[i].reset_compensation)
-            hub->members[i].reset_compensation(hub->members[i].context);
+        for (const struct hub_verb *verb = hub->members[i].verbs; verb && verb->word; verb++)
+            if (count == verb->argument_count + 1 && strcmp(words[0], verb->word) == 0)
+                return verb->answer(hub->members[i].context, words + 1, report);
+    report_add(report, "the daemon does not know this request; restart it after an upgrade");
+    return NULL;
+}
+
+json_t *hub_readings(struct hub *hub)
+{
+    json_t *values = json_object();
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].add_readings)
+            hub->members[i].add_readings(hub->members[i].context, values);
+    return values;
 }
 
 json_t *status_text(const char *text)

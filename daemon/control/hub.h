@@ -6,8 +6,16 @@
 
 #include "daemon/control/cue_player.h"
 #include "daemon/settings/layers.h"
+#include "daemon/settings/readings.h"
 
 enum { HUB_MAX_MEMBERS = 16 };
+
+/* A request of `hearthru ctl`. The answer is a new value, or NULL for a refusal. */
+struct hub_verb {
+    const char *word;
+    size_t argument_count;
+    json_t *(*answer)(void *context, const char *const arguments[], struct report *report);
+};
 
 /* Any function may be NULL. None may commit. */
 struct hub_member {
@@ -15,7 +23,9 @@ struct hub_member {
     void (*changed)(void *context, const struct layers *layers_before,
                     const struct settings *before);
     void (*describe)(void *context, json_t *status);
-    void (*reset_compensation)(void *context);
+    void (*add_readings)(void *context, json_t *values);
+    void (*warned)(void *context, const char *topic, const char *text);
+    const struct hub_verb *verbs; /* ended by one of all zeros, or NULL; these may commit */
 };
 
 struct hub {
@@ -30,7 +40,17 @@ struct hub {
 
 void hub_join(struct hub *hub, struct hub_member member);
 void hub_commit(struct hub *hub, const struct layers *draft);
-void hub_reset_compensation(struct hub *hub);
+
+/* To the log and every controller. */
+void hub_warn(struct hub *hub, const char *topic, const char *text);
+
+/* Hands a request to the member that knows its first word. Release the answer with json_decref().
+ */
+json_t *hub_request(struct hub *hub, const char *const words[], size_t count,
+                    struct report *report);
+
+/* Every reading, by its full name. Release it with json_decref(). */
+json_t *hub_readings(struct hub *hub);
 
 /* What `hearthru ctl status` shows. Release it with json_decref(). */
 json_t *hub_status(struct hub *hub);

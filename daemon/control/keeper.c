@@ -69,7 +69,7 @@ struct keeper *keeper_new(struct hub *hub)
     keeper->hub = hub;
     keeper->timer = loop_add_timer(hub->loop, on_timer, keeper);
     keeper->saved = allocate(1, 1);
-    hub_join(hub, (struct hub_member){keeper, on_change, describe, NULL});
+    hub_join(hub, (struct hub_member){keeper, .changed = on_change, .describe = describe});
     save_soon(keeper);
     return keeper;
 }

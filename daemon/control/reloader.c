@@ -85,7 +85,7 @@ struct reloader *reloader_new(struct hub *hub, const char *config_path)
     reloader->hub = hub;
     reloader->config = path_format("%s", config_path);
     reloader->watcher = watcher_new(hub->loop, reload, reloader);
-    hub_join(hub, (struct hub_member){reloader, on_change, describe, NULL});
+    hub_join(hub, (struct hub_member){reloader, .changed = on_change, .describe = describe});
     reload(reloader);
     return reloader;
 }

@@ -8,6 +8,7 @@
 #include "daemon/control/recheck.h"
 #include "daemon/control/watcher.h"
 #include "daemon/design/worker.h"
+#include "daemon/files/profile.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
@@ -19,15 +20,19 @@ struct sound {
     struct watcher *watcher;
     struct recheck *recheck;
     struct stream stream;
+    bool dose_is_spent;
     struct report problems, fallback;
 };
 
+/* With no server it still reads the profile, so that the status can tell of it. */
 static void request_design(struct sound *sound)
 {
-    if (sound->stream.rate_hz > 0.0)
-        cue_player_follow(sound->hub->cues,
-                          worker_request(sound->worker, &sound->hub->settings,
-                                         recheck_apply(sound->recheck, sound->stream)));
+    struct stream stream = sound->stream.rate_hz > 0.0
+                               ? recheck_apply(sound->recheck, sound->stream)
+                               : (struct stream){.rate_hz = PROFILE_CHECK_RATE_HZ};
+    stream.dose_is_spent = sound->dose_is_spent;
+    cue_player_follow(sound->hub->cues,
+                      worker_request(sound->worker, &sound->hub->settings, stream));
 }
 
 void sound_restart(struct sound *sound, double rate_hz)
@@ -46,6 +51,19 @@ void sound_set_stream(struct sound *sound, struct stream stream)
     sound->stream = stream;
     recheck_forget(sound->recheck, false);
     request_design(sound);
+}
+
+void sound_set_dose_spent(struct sound *sound, bool is_spent)
+{
+    if (sound->dose_is_spent == is_spent)
+        return;
+    sound->dose_is_spent = is_spent;
+    request_design(sound);
+}
+
+struct design_notes sound_notes(const struct sound *sound)
+{
+    return worker_notes(sound->worker, NULL, NULL);
 }
 
 void sound_reload(struct sound *sound)
@@ -115,18 +133,31 @@ static void describe(void *context, json_t *status)
                                              engine_take_limiting_db(sound->engine)));
     json_object_set_new(status, "cues",
                         json_integer((json_int_t)cue_player_count(sound->hub->cues)));
-    if (sound->hub->settings.compensation.enabled)
-        json_object_set_new(status, "compensation", compensation_describe(&notes.compensation));
+    if (sound->hub->settings.compensation.enabled) {
+        json_t *values = json_object();
+        compensation_report(&notes.compensation, values);
+        json_object_set_new(status, "compensation", readings_under(values, "compensation."));
+        json_decref(values);
+    }
     if (notes.long_filter.method)
         json_object_set_new(status, "design", describe_long_filter(&notes.long_filter));
     status_add_problems(status, &sound->problems);
 }
 
-static void reset_compensation(void *context)
+static void add_readings(void *context, json_t *values)
 {
+    const struct design_notes notes = sound_notes(context);
+    compensation_report(&notes.compensation, values);
+}
+
+static json_t *reset_compensation(void *context, const char *const arguments[],
+                                  struct report *report)
+{
+    (void)arguments, (void)report;
     struct sound *sound = context;
     worker_reset_compensation(sound->worker);
     request_design(sound);
+    return json_null();
 }
 
 struct sound *sound_new(struct hub *hub, struct report *report)
@@ -144,7 +175,9 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         sound_free(sound);
         return NULL;
     }
-    hub_join(hub, (struct hub_member){sound, on_change, describe, reset_compensation});
+    static const struct hub_verb VERBS[] = {{"reset", 0, reset_compensation}, {0}};
+    hub_join(hub, (struct hub_member){sound, on_change, describe, add_readings, .verbs = VERBS});
+    request_design(sound);
     return sound;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/control/hub.h"
+#include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
 
 struct sound;
@@ -17,6 +18,10 @@ struct engine *sound_engine(const struct sound *sound);
 void sound_restart(struct sound *sound, double rate_hz);
 
 void sound_set_stream(struct sound *sound, struct stream stream);
+void sound_set_dose_spent(struct sound *sound, bool is_spent);
+
+/* About the last finished design. */
+struct design_notes sound_notes(const struct sound *sound);
 
 /* Takes up changes to the files that the settings name. */
 void sound_reload(struct sound *sound);

@@ -22,7 +22,7 @@ struct equaliser wanted_curve(const struct settings *settings, double rate_hz, d
             add_band(&curve, SLOT_FIRST_BAND + i, &liveeq->bands[i]);
     }
     const double excess =
-        fmax(equaliser_peak_gain(&curve) / db_to_gain(settings->max_boost_db), 1.0);
+        fmax(equaliser_peak_gain(&curve) / db_to_gain(settings->protect.max_boost_db), 1.0);
     curve.gain /= excess;
     *cut_db = gain_to_db(excess);
     return curve;

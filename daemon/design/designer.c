@@ -16,6 +16,7 @@ struct designer {
     struct long_filter long_filter;
     struct source_designs sources;
     struct headphones headphones;
+    struct calibration calibration;
     double boost_cut_db;
 };
 
@@ -32,6 +33,7 @@ static void load_headset(struct designer *designer, const char *name, double rat
     if (!good) /* with no last good one, a model is all that is left */
         profile_read("", rate_hz, &headset, NULL, &files->problem);
     long_filter_forget(&designer->long_filter);
+    calibration_forget(&designer->calibration);
     headset_clear(&designer->headset);
     designer->headset = headset;
 }
@@ -59,13 +61,18 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
                              struct stream stream, struct report *problems)
 {
     struct tuning *tuning = tuning_new(settings, stream);
+    load_headset(designer, settings->headset.profile, stream.rate_hz);
     if (stream.open) {
-        load_headset(designer, settings->headset.profile, stream.rate_hz);
         tune_hearthrough(designer, settings, tuning);
         sources_tune(&designer->sources, settings, designer->files_are_doubted, tuning);
         headphones_tune(&designer->headphones, settings, designer->files_are_doubted, tuning);
+        calibration_tune(&designer->calibration, settings, &designer->headset,
+                         long_filter_trusted_latency_ms(&designer->long_filter, settings,
+                                                        &designer->headset, stream),
+                         tuning);
         designer->files_are_doubted = false;
     }
+    designer->calibration.notes.gap = calibration_gap(settings, &designer->headset);
     report_add_lines(problems, designer->profile_files.problem.text);
     report_add_lines(problems, designer->sources.hrtf_files.problem.text);
     report_add_lines(problems, designer->headphones.correction_files.problem.text);
@@ -119,7 +126,8 @@ bool designer_refine(struct designer *designer)
 struct design_notes designer_notes(const struct designer *designer)
 {
     return (struct design_notes){designer->boost_cut_db, designer->long_filter.notes,
-                                 headphones_notes(&designer->headphones)};
+                                 headphones_notes(&designer->headphones),
+                                 designer->calibration.notes};
 }
 
 const struct headset *designer_headset(const struct designer *designer)
@@ -146,6 +154,7 @@ void designer_free(struct designer *designer)
         return;
     long_filter_forget(&designer->long_filter);
     headset_clear(&designer->headset);
+    calibration_forget(&designer->calibration);
     path_list_free(&designer->profile_files.paths);
     source_designs_clear(&designer->sources);
     headphones_clear(&designer->headphones);

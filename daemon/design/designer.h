@@ -2,6 +2,7 @@
  * tuning to the next. One thread at a time, and never the audio thread. */
 #pragma once
 
+#include "daemon/design/calibration.h"
 #include "daemon/design/headphones.h"
 #include "daemon/design/long_filter.h"
 #include "daemon/files/paths.h"
@@ -11,6 +12,7 @@ struct design_notes {
     double boost_cut_db; /* how far protect.max_boost brought the curve down */
     struct long_filter_notes long_filter;
     struct compensation_notes compensation;
+    struct calibration_notes calibration;
 };
 
 struct designer;

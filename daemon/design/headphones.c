@@ -131,13 +131,16 @@ struct compensation_notes headphones_notes(const struct headphones *headphones)
         1000.0 * (double)compensator->tracker->delay_frames / compensator->tracker->rate_hz};
 }
 
-json_t *compensation_describe(const struct compensation_notes *notes)
+void compensation_report(const struct compensation_notes *notes, json_t *report)
 {
-    static const char *const KEYS[EARS][3] = {{"level_l", "gains_l", "peaks_l"},
-                                              {"level_r", "gains_r", "peaks_r"}};
-    json_t *report = json_pack("{s:b, s:s, s:f, s:f}", "converged", notes->has_converged, "hold",
-                               notes->hold ? notes->hold : "", "headroom", notes->headroom_db,
-                               "delay", notes->delay_ms);
+    static const char *const KEYS[EARS][3] = {
+        {"compensation.level_l", "compensation.gains_l", "compensation.peaks_l"},
+        {"compensation.level_r", "compensation.gains_r", "compensation.peaks_r"}};
+    json_object_update_new(report,
+                           json_pack("{s:b, s:s, s:f, s:f}", "compensation.converged",
+                                     notes->has_converged, "compensation.hold",
+                                     notes->hold ? notes->hold : "", "compensation.headroom",
+                                     notes->headroom_db, "compensation.delay", notes->delay_ms));
     for (size_t ear = 0; ear < EARS; ear++) {
         json_t *gains = json_array();
         json_t *peaks = json_array();
@@ -152,5 +155,4 @@ json_t *compensation_describe(const struct compensation_notes *notes)
                                                  notes->result.ears[ear].level_db, KEYS[ear][1],
                                                  gains, KEYS[ear][2], peaks));
     }
-    return report;
 }

@@ -34,4 +34,5 @@ void headphones_reset(struct headphones *headphones);
 void headphones_clear(struct headphones *headphones);
 
 struct compensation_notes headphones_notes(const struct headphones *headphones);
-json_t *compensation_describe(const struct compensation_notes *notes);
+/* Adds the readings under compensation. */
+void compensation_report(const struct compensation_notes *notes, json_t *report);

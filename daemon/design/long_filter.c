@@ -61,6 +61,22 @@ static void find_fallback(const struct long_filter *filter, const struct setting
                     trip->spread_ms, MOST_SPREAD_MS);
 }
 
+static double best_latency_ms(const struct settings *settings, const struct headset *headset,
+                              struct stream stream)
+{
+    return stream.checked_latency_ms > 0.0 ? stream.checked_latency_ms
+                                           : known_latency_ms(settings, headset);
+}
+
+double long_filter_trusted_latency_ms(const struct long_filter *filter,
+                                      const struct settings *settings,
+                                      const struct headset *headset, struct stream stream)
+{
+    char fallback[FALLBACK_BYTES];
+    find_fallback(filter, settings, headset, stream, fallback);
+    return fallback[0] ? 0.0 : best_latency_ms(settings, headset, stream);
+}
+
 static bool briefs_differ(const struct design_brief *a, const struct design_brief *b)
 {
     return a->trim_gain != b->trim_gain || a->round_trip_frames != b->round_trip_frames ||
@@ -99,9 +115,7 @@ void long_filter_tune(struct long_filter *filter, const struct settings *setting
     const bool timing_is_known = !notes->fallback[0];
     notes->method =
         timing_is_known ? hearthrough_mode_names[settings->hearthrough.mode] : "magnitude-only";
-    notes->latency_ms = tuning->stream.checked_latency_ms > 0.0
-                            ? tuning->stream.checked_latency_ms
-                            : known_latency_ms(settings, headset);
+    notes->latency_ms = best_latency_ms(settings, headset, tuning->stream);
     const double latency_ms = timing_is_known ? notes->latency_ms : 0.0;
     notes->length_ms = settings->hearthrough.length_ms > 0.0 ? settings->hearthrough.length_ms
                                                              : design_default_length_ms(latency_ms);

@@ -37,6 +37,11 @@ double simulated_latency_ms(double asked_ms, const struct settings *settings,
 void long_filter_follow_stream(struct long_filter *filter, const struct settings *settings,
                                struct stream stream);
 
+/* In any mode: the round trip, or 0 unless the timing of both paths is known. */
+double long_filter_trusted_latency_ms(const struct long_filter *filter,
+                                      const struct settings *settings,
+                                      const struct headset *headset, struct stream stream);
+
 /* Fills in the tuning's second branch. */
 void long_filter_tune(struct long_filter *filter, const struct settings *settings,
                       const struct headset *headset, struct equaliser wanted,

@@ -106,6 +106,7 @@ struct worker *worker_new(struct engine *engine, int news_fd, struct report *rep
     struct worker *worker = allocate(1, sizeof *worker);
     *worker = (struct worker){.engine = engine,
                               .designer = designer_new(),
+                              .notes.calibration.gap = "the profile is being read",
                               .news_fd = news_fd,
                               .wake = PTHREAD_COND_INITIALIZER,
                               .lock = PTHREAD_MUTEX_INITIALIZER};

@@ -6,6 +6,7 @@
 #include "daemon/engine/hearthrough.h"
 #include "daemon/engine/insert.h"
 #include "daemon/engine/mailbox.h"
+#include "daemon/engine/protection.h"
 #include "daemon/engine/source.h"
 #include "daemon/files/correction.h"
 #include "dsp/compensate/compensator.h"
@@ -21,6 +22,8 @@
 
 /* Rides out a design on the worker, even at 192 kHz. */
 enum { HEARD_FRAMES = 32768 };
+/* Rides out a control thread that is held up for a minute. */
+enum { METER_SLICES = 600 };
 
 const struct port_spec engine_ports[PORT_COUNT] = {
     [PORT_MIC_L] = {"mic_l", INPUT},
@@ -49,6 +52,7 @@ struct engine {
     struct source sources[SOURCES];
     struct ducker duck_sources, duck_room;
     struct insert correction, compensation;
+    struct protection protection;
     struct limiter limiter;
 
     /* Shared with other threads. */
@@ -111,6 +115,7 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     stereo_load_clean(mics, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
     memcpy(sound, mics, frames * sizeof *sound);
     hearthrough_run(&engine->hearthrough, fade, sound, frames); /* with LiveEQ */
+    howl_guard_cut(&engine->protection.howl, sound, frames);
 
     mix_sources(engine, fade, from->serial, ports, at, sources, frames); /* tagged and placed */
     ducker_run(&engine->duck_sources, &to->duck_sources, mics, sources, frames);
@@ -124,8 +129,10 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
         run_capture(&engine->capture, ports, at, sound, frames);
 
     fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
+    protection_limit(&engine->protection, mics, sound, frames);
     const float limiter_gain =
         (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
+    protection_watch(&engine->protection, mics, limiter_gain < 1.0F, sound, frames);
     stereo_store(sound, ports[PORT_OUT_L] + at, ports[PORT_OUT_R] + at, frames);
 
     fade_gain(fade, from->send_gain, to->send_gain, mics, frames);
@@ -152,6 +159,7 @@ static void begin_fade_if_offered(struct engine *engine)
         source_change(&engine->sources[i], &next->sources[i]);
     insert_change(&engine->correction, next->correction);
     insert_change(&engine->compensation, next->compensation);
+    protection_change(&engine->protection, next);
     engine->outgoing = engine->tuning;
     engine->tuning = next;
     if (next->stream.open != engine->outgoing->stream.open)
@@ -172,7 +180,8 @@ void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], siz
         /* A fade always runs to its end, because turning round would click. */
         if (!engine->outgoing)
             begin_fade_if_offered(engine);
-        size_t chunk = smaller(frames - done, CHUNK_FRAMES);
+        size_t chunk = smaller(smaller(frames - done, CHUNK_FRAMES),
+                               protection_frames_left(&engine->protection));
         if (engine->outgoing) {
             chunk = smaller(chunk, fade_frames_left(&engine->fade));
             fade_advance(&engine->fade, chunk);
@@ -190,6 +199,7 @@ struct engine *engine_new(void)
     struct engine *engine = allocate(1, sizeof *engine);
     atomic_store(&engine->lowest_limiter_gain, 1.0F);
     engine->heard = ring_new(HEARD_FRAMES, sizeof(struct heard_pair));
+    engine->protection.slices = ring_new(METER_SLICES, sizeof(struct meter_slice));
     return engine;
 }
 
@@ -200,6 +210,7 @@ static void stop(struct engine *engine)
         source_stop(&engine->sources[i]);
     insert_stop(&engine->correction);
     insert_stop(&engine->compensation);
+    protection_stop(&engine->protection);
     mailbox_post(&engine->mailbox, NULL);
     tuning_free(engine->tuning);
     tuning_free(engine->outgoing);
@@ -212,6 +223,7 @@ void engine_free(struct engine *engine)
         return;
     stop(engine);
     ring_free(engine->heard);
+    ring_free(engine->protection.slices);
     free(engine);
 }
 
@@ -228,6 +240,7 @@ void engine_start(struct engine *engine, struct tuning *tuning)
     insert_start(&engine->compensation,
                  ms_to_frames(COMPENSATION_FILTER_MS, tuning->stream.rate_hz),
                  tuning->compensation);
+    protection_start(&engine->protection, tuning);
     limiter_reset(&engine->limiter, tuning->stream.rate_hz);
     atomic_store(&engine->gate, tuning->stream.open ? GATE_OPEN : GATE_CLOSED);
 }
@@ -260,4 +273,9 @@ struct capture *engine_capture(struct engine *engine)
 struct ring *engine_heard(struct engine *engine)
 {
     return engine->heard;
+}
+
+struct ring *engine_slices(struct engine *engine)
+{
+    return engine->protection.slices;
 }

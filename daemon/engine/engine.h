@@ -37,3 +37,6 @@ struct capture *engine_capture(struct engine *engine);
 
 /* For the worker to read: struct heard_pair, while the tuning listens. */
 struct ring *engine_heard(struct engine *engine);
+
+/* For one other thread to read: struct meter_slice, while the stream is open. */
+struct ring *engine_slices(struct engine *engine);

@@ -21,6 +21,10 @@ struct tuning *tuning_new(const struct settings *settings, struct stream stream)
     tuning->stream = stream;
     tuning->output_gain = stream.open && !settings->mute ? 1.0 : 0.0;
     tuning->ceiling = limiter_ceiling(settings->ceiling_dbfs);
+    tuning->protection.is_metered = stream.open;
+    tuning->protection.limit_pa2 = INFINITY;
+    tuning->protection.guards_howl =
+        stream.open && settings->protect.guards_howl && settings->hearthrough.mode != MODE_OFF;
     tuning->send_gain =
         stream.open && !settings->send_mute ? db_to_gain(settings->send_gain_db) : 0.0;
     for (size_t i = 0; i < SOURCES; i++)
@@ -39,6 +43,8 @@ void tuning_free(struct tuning *tuning)
     if (!tuning)
         return;
     shared_release(tuning->long_filter);
+    shared_release(tuning->protection.leak);
+    shared_release(tuning->protection.driver);
     shared_release(tuning->correction);
     shared_release(tuning->compensation);
     for (size_t i = 0; i < SOURCES; i++)

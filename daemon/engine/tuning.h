@@ -2,14 +2,16 @@
  * designed. Make and free it off the audio thread. */
 #pragma once
 
+#include "daemon/backend/volumes.h"
 #include "daemon/engine/shared.h"
 #include "daemon/settings/settings.h"
 #include "dsp/convolve/partitions.h"
 #include "dsp/dynamics/ducker.h"
 #include "dsp/effects/effect_unit.h"
 #include "dsp/filter/cascade.h"
+#include "dsp/protect/level_limit.h"
 
-/* What the audio server contributes to a design. */
+/* What goes into a design besides the settings. */
 struct stream {
     double rate_hz;
     size_t period_frames; /* 0 on files */
@@ -18,6 +20,16 @@ struct stream {
     /* A constant that says why no stored round trip can be trusted, or NULL. */
     const char *latency_doubt;
     double checked_latency_ms; /* found on this very stream, or 0 */
+    struct volumes volumes;
+    bool dose_is_spent;
+};
+
+struct protection_tuning {
+    struct shared *leak, *driver; /* struct partitions; both NULL unless calibrated */
+    struct exposure_scales scales;
+    size_t delay_frames;
+    double limit_pa2; /* infinite for none */
+    bool is_metered, guards_howl;
 };
 
 struct source_tuning {
@@ -38,6 +50,7 @@ struct tuning {
     struct ducker_setup duck_sources, duck_room;
     struct shared *correction, *compensation; /* struct partitions, or NULL */
     bool listens;                             /* to the inner microphones, for the compensation */
+    struct protection_tuning protection;
     double output_gain, send_gain;
     double ceiling;
     struct tuning *next_retired; /* the engine's */

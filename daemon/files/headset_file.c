@@ -18,13 +18,14 @@ enum key {
     KEY_SPREAD,
     KEY_PERIOD,
     KEY_RATE,
+    KEY_VOLUME,
     KEY_COUNT
 };
 
-static const char *const KEYS[KEY_COUNT] = {"leak.curve",     "driver.curve",   "feedback.curve",
-                                            "open.curve",     "extends",        "model",
-                                            "leak.phase",     "fits",           "latency.time",
-                                            "latency.spread", "latency.period", "latency.rate"};
+static const char *const KEYS[KEY_COUNT] = {
+    "leak.curve",     "driver.curve", "feedback.curve", "open.curve",   "extends",
+    "model",          "leak.phase",   "fits",           "latency.time", "latency.spread",
+    "latency.period", "latency.rate", "driver.volume"};
 
 static bool read_number(const char *what, const config_setting_t *value, double lowest,
                         double highest, double *number, struct report *report)
@@ -118,6 +119,8 @@ static bool read_entry(enum key key, const struct cfg_entry *entry, struct heads
                            report);
     case KEY_RATE:
         return read_number(entry->key, entry->value, 0, 768000, &trip->rate_hz, report);
+    case KEY_VOLUME:
+        return read_number(entry->key, entry->value, 0, 1e6, &file->driver_volume, report);
     case KEY_PERIOD:
         if (!read_number(entry->key, entry->value, 0, 8192, &frames, report))
             return false;

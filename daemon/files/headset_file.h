@@ -17,6 +17,7 @@ struct headset_file {
     bool is_model;
     enum leak_phase leak_phase;
     struct round_trip round_trip;
+    double driver_volume;
     size_t further_fit_count;
     char further_fits[MAX_FITS - 1][NAME_MAX + 1];
     size_t point_counts[PATH_COUNT];

@@ -68,8 +68,10 @@ static bool read_path(const struct reading *reading, const char *folder,
     if (path == PATH_LEAK)
         headset->leak_phase_is_known =
             cfg->leak_phase == PHASE_NOT_GIVEN ? has_file : cfg->leak_phase == PHASE_KNOWN;
-    if (path == PATH_DRIVER)
-        headset->driver_is_known = has_file || !cfg->is_model;
+    if (path == PATH_DRIVER) {
+        headset->driver_is_known = headset->driver_is_measured = has_file || !cfg->is_model;
+        headset->driver_volume = cfg->driver_volume;
+    }
     if (has_file)
         return response_file_read(file.text, headset->rate_hz, ears, reading->report);
     if (cfg->point_counts[path]) {

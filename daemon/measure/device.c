@@ -148,3 +148,9 @@ bool device_take(struct device *device, const struct response *sound, enum pair 
     }
     return good;
 }
+
+struct volumes device_volumes(const struct device *device, const struct wiring *wiring)
+{
+    return backend_volumes(device->backend, wiring->peers[PAIR_MIC][LEFT],
+                           wiring->peers[PAIR_OUT][LEFT]);
+}

@@ -22,6 +22,8 @@ void device_close(struct device *device);
 
 struct backend_state device_state(const struct device *device);
 
+struct volumes device_volumes(const struct device *device, const struct wiring *wiring);
+
 /* What the microphones heard, from the period in which the sound began. */
 struct take {
     struct response pairs[PAIR_COUNT][EARS]; /* empty for the outputs */

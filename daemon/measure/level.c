@@ -86,8 +86,13 @@ bool measure_level(struct measurement *measurement, struct report *report)
                           meter_dba - level_dbfs);
     char value[ANSWER_BYTES];
     text_format(value, sizeof value, "%.1f", meter_dba - level_dbfs);
-    if (!cfg_edit(measurement->config.text, (const char *[]){"calibration.mic_spl", value, NULL},
-                  report))
+    char volume[ANSWER_BYTES];
+    text_format(volume, sizeof volume, "%.6f",
+                device_volumes(measurement->device, &measurement->wiring).mic);
+    if (!cfg_edit(
+            measurement->config.text,
+            (const char *[]){"calibration.mic_spl", value, "calibration.mic_volume", volume, NULL},
+            report))
         return false;
     printf("Set calibration.mic_spl to %s in %s.\n", value, measurement->config.text);
     return true;

@@ -13,7 +13,6 @@
 #define SWEEP_LEVEL_DBFS (-20.0)
 /* Room for the round trip, the response, and a stretch of noise after it. */
 #define TAIL_MS 400.0
-#define CLIPPED 0.99F
 #define SILENT 1e-7F
 /* The quiet start: short sweeps that rise in steps, for as long as the microphones have room. */
 #define TRIAL_S 0.25

@@ -154,6 +154,7 @@ static bool store_mean(const struct measurement *measurement, const struct gathe
         mean[ear] = average_responses(gathering->fits[ear], gathering->count);
     const bool good =
         store_path(measurement, gathering->path, mean, report) &&
+        (gathering->path != PATH_DRIVER || store_driver_volume(measurement, report)) &&
         (gathering->path != PATH_LEAK || store_leak_phase(measurement, true, report)) &&
         (!gathering->round_trip_is_new ||
          store_round_trip(measurement, 1000.0 * gathering->start_frames / measurement->rate_hz,

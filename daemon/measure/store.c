@@ -99,3 +99,11 @@ bool store_leak_phase(const struct measurement *measurement, bool is_known, stru
                 (const char *[]){"leak.phase", is_known ? "\"measured\"" : "\"unknown\"", NULL},
                 report);
 }
+
+bool store_driver_volume(const struct measurement *measurement, struct report *report)
+{
+    const struct volumes volumes = device_volumes(measurement->device, &measurement->wiring);
+    char text[NUMBER_BYTES];
+    text_format(text, sizeof text, "%.9f", volumes.mic * volumes.out);
+    return edit(measurement, (const char *[]){"driver.volume", text, NULL}, report);
+}

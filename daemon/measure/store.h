@@ -15,3 +15,6 @@ bool store_path(const struct measurement *measurement, enum acoustic_path path,
                 const struct response ears[EARS], struct report *report);
 
 bool store_leak_phase(const struct measurement *measurement, bool is_known, struct report *report);
+
+/* The hardware volumes as they are now, so that a later change can be followed. */
+bool store_driver_volume(const struct measurement *measurement, struct report *report);

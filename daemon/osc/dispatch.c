@@ -14,7 +14,8 @@ enum { ERROR_BYTES = 1024 };
 struct transaction {
     struct layers draft;
     struct cue_player *cues;
-    bool stops_cues, resets_compensation, asked_compensation;
+    bool stops_cues, resets_compensation;
+    bool asked_readings[MAX_READINGS];
     bool set[MAX_PARAMETERS];
     bool asked[MAX_PARAMETERS][2]; /* in real units, and as a fader */
     bool asked_name, asked_list;
@@ -77,26 +78,30 @@ static void add_argument(lo_message message, const json_t *value)
         lo_message_add_string(message, json_string_value(value));
     else if (json_is_number(value))
         lo_message_add_float(message, (float)json_number_value(value));
+    else if (json_is_null(value))
+        lo_message_add_string(message, "unknown");
     else if (json_is_boolean(value))
         lo_message_add_int32(message, json_is_true(value));
 }
 
-static void send_compensation(struct hub *hub, struct endpoint *endpoint, const union address *to)
+static void send_readings(struct hub *hub, struct endpoint *endpoint, const union address *to,
+                          const bool wanted[MAX_READINGS])
 {
-    json_t *status = hub_status(hub);
-    json_t *report = json_object_get(status, "compensation");
-    if (!report)
-        send_text(endpoint, to, "/error", "/compensation/report: compensation.enabled is off");
-    for (void *at = json_object_iter(report); at; at = json_object_iter_next(report, at)) {
-        const json_t *value = json_object_iter_value(at);
+    json_t *values = NULL;
+    for (size_t i = 0; i < reading_count; i++) {
+        if (!wanted[i])
+            continue;
+        values = values ? values : hub_readings(hub);
+        const json_t *value = json_object_get(values, readings[i].name);
         lo_message message = lo_message_new();
         add_argument(message, value);
-        for (size_t i = 0; i < json_array_size(value); i++)
-            add_argument(message, json_array_get(value, i));
-        endpoint_send(endpoint, to, path_format("/compensation/%s", json_object_iter_key(at)).text,
-                      message);
+        for (size_t at = 0; at < json_array_size(value); at++)
+            add_argument(message, json_array_get(value, at));
+        struct path address = path_format("/%s", readings[i].name);
+        text_replace(address.text, '.', '/');
+        endpoint_send(endpoint, to, address.text, message);
     }
-    json_decref(status);
+    json_decref(values);
 }
 
 void dispatch_feedback(const struct hub *hub, struct endpoint *endpoint,
@@ -127,6 +132,9 @@ static bool take_parameter(struct transaction *transaction, const struct message
     char name[PARAMETER_NAME_BYTES];
     text_format(name, sizeof name, "%s", message->address + (as_fader ? sizeof FADER_PREFIX : 1));
     text_replace(name, '/', '.');
+    const struct reading *reading = reading_find(name);
+    if (reading && message->kind == ARGUMENT_NONE)
+        return transaction->asked_readings[reading - readings] = true;
     const struct parameter *parameter = parameter_find(name, report);
     if (!parameter || !parameter_admits(parameter, ORIGIN_NETWORK, report))
         return false;
@@ -179,8 +187,11 @@ static bool take_message(struct transaction *transaction, const struct message *
         transaction->resets_compensation |= is_press(message);
         return true;
     }
-    if (strcasecmp(address, "/compensation/report") == 0)
-        return transaction->asked_compensation = true;
+    if (strcasecmp(address, "/compensation/report") == 0) {
+        for (size_t i = 0; i < reading_count; i++)
+            transaction->asked_readings[i] |= strstr(readings[i].name, "compensation.") != NULL;
+        return true;
+    }
     if (strcasecmp(address, "/preset/name") == 0)
         return transaction->asked_name = true;
     if (strcasecmp(address, "/preset/list") == 0)
@@ -248,9 +259,8 @@ bool dispatch_packet(struct hub *hub, struct endpoint *endpoint, const union add
         cue_player_stop(hub->cues);
     cue_player_launch(hub->cues);
     if (transaction.resets_compensation)
-        hub_reset_compensation(hub);
-    if (transaction.asked_compensation)
-        send_compensation(hub, endpoint, sender);
+        json_decref(hub_request(hub, (const char *[]){"reset"}, 1, report));
+    send_readings(hub, endpoint, sender, transaction.asked_readings);
     answer(hub, endpoint, sender, &transaction, &before);
     return true;
 }

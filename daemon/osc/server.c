@@ -72,6 +72,17 @@ static void on_change(void *context, const struct layers *layers_before,
         dispatch_feedback(server->hub, &server->endpoint, layers_before, before);
 }
 
+static void on_warning(void *context, const char *topic, const char *text)
+{
+    struct osc_server *server = context;
+    if (!server->reader)
+        return;
+    lo_message message = lo_message_new();
+    lo_message_add_string(message, text);
+    lo_message_add_string(message, topic);
+    endpoint_send(&server->endpoint, NULL, "/warning", message);
+}
+
 static void describe(void *context, json_t *status)
 {
     const struct osc_server *server = context;
@@ -85,7 +96,8 @@ struct osc_server *osc_server_new(struct hub *hub)
     server->hub = hub;
     server->endpoint.reply_port = hub->settings.osc.reply_port;
     listen_as_set(server);
-    hub_join(hub, (struct hub_member){server, on_change, describe, NULL});
+    hub_join(hub, (struct hub_member){server, .changed = on_change, .describe = describe,
+                                      .warned = on_warning});
     return server;
 }
 

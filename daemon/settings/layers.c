@@ -22,11 +22,17 @@ static struct value configured(const struct layers *layers, const struct paramet
     return value_or(&layers->config, parameter, value_initial(parameter));
 }
 
+static bool is_guard_switch(const struct parameter *parameter)
+{
+    return parameter->access == ACCESS_GUARD && parameter->type == TYPE_SWITCH;
+}
+
 static struct value guarded(const struct layers *layers, const struct parameter *parameter,
                             struct value value)
 {
     if (parameter->access == ACCESS_GUARD)
-        value.number = fmin(value.number, configured(layers, parameter).number);
+        value.number = (parameter->type == TYPE_SWITCH ? fmax : fmin)(
+            value.number, configured(layers, parameter).number);
     return value;
 }
 
@@ -53,6 +59,9 @@ bool layers_change(struct layers *layers, const struct parameter *parameter, str
 {
     if (!parameter_admits(parameter, origin, report))
         return false;
+    if (origin == ORIGIN_NETWORK && is_guard_switch(parameter) && value.number == 0.0)
+        return report_add(report, "%s is switched off only in hearthru.cfg or with hearthru ctl",
+                          parameter->name);
     if (origin == ORIGIN_NETWORK)
         value = guarded(layers, parameter, value);
     layer_put(&layers->live, parameter, value);
@@ -72,7 +81,10 @@ static void latch(struct layers *layers, const struct parameter *parameter,
 void layers_choose_preset(struct layers *layers, const char *name, const struct layer *preset)
 {
     for (size_t i = 0; i < parameter_count; i++) {
-        if (parameter_belongs_in_preset(&parameters[i]))
+        if (is_guard_switch(&parameters[i])) /* only the user's own "on" outlasts a preset */
+            layers->live.given[i] &= value_get(&parameters[i], &layers->live.values).number >
+                                     configured(layers, &parameters[i]).number;
+        else if (parameter_belongs_in_preset(&parameters[i]))
             layers->live.given[i] = false;
         else if (parameters[i].access == ACCESS_LATCHED)
             latch(layers, &parameters[i], preset);

@@ -4,15 +4,18 @@
 
 #include "daemon/base/address.h"
 #include "daemon/base/text.h"
+#include "daemon/settings/readings.h"
 #include "daemon/settings/row.h"
 #include "daemon/settings/source_parameters.h"
 #include "dsp/headset/headset.h"
+#include "dsp/protect/dose.h"
 
 /* Names, and the order of choices, are public: add to them, but never change them. */
 const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parametric", "allpass",
                                                         "matched"};
 
 static const char *const DUCK_MODES[] = {"off", "sources", "room"};
+static const char *const ALLOWANCES[] = {"who", "cautious", "niosh"};
 
 // clang-format off
 #define LIVEEQ_BAND(n, role, centre, width) \
@@ -104,9 +107,22 @@ static const struct parameter ROWS[] = {
 
     {"calibration.mic_spl", "Level at the microphone that gives a full-scale sine; 0 is unset",
      NUMBER(mic_spl_db, "dB SPL", 0, 170, 0), .access = ACCESS_LOCAL},
+    {"calibration.mic_volume", "The microphones' hardware volume then, as a gain; 0 is unknown",
+     NUMBER(mic_volume, NULL, 0, 1000, 0), .access = ACCESS_LOCAL},
 
+    {"exposure.allowance", "What counts as 100 % of the dose",
+     CHOICE(allowance, ALLOWANCES, ALLOWANCE_WHO), .access = ACCESS_LOCAL},
+
+    {"protect.enabled", "Hold the eardrum under the limit, once calibrated",
+     SWITCH(protect.enabled, true), .access = ACCESS_GUARD},
+    {"protect.limit", "Highest level at the eardrum",
+     NUMBER(protect.limit_dba, "dBA", 40, 120, 85), .access = ACCESS_GUARD},
+    {"protect.spent_limit", "The limit while the dose is over 100 %; 0 leaves it as it is",
+     NUMBER(protect.spent_limit_dba, "dBA", 0, 120, 0), .access = ACCESS_LOCAL},
+    {"protect.howl_guard", "Turn the hear-through down when it howls",
+     SWITCH(protect.guards_howl, true), .access = ACCESS_GUARD},
     {"protect.max_boost", "Most that the hear-through's gain and LiveEQ may add together",
-     DECIBELS(max_boost_db, 0, 40, 12), .access = ACCESS_GUARD},
+     DECIBELS(protect.max_boost_db, 0, 40, 12), .access = ACCESS_GUARD},
     {"limiter.ceiling", "No sample leaves above this",
      NUMBER(ceiling_dbfs, "dBFS", -60, 0, -1), .access = ACCESS_GUARD},
 
@@ -144,6 +160,10 @@ const struct parameter *parameter_find(const char *name, struct report *report)
         if (strcasecmp(name, parameters[i].name) == 0)
             return &parameters[i];
 
+    if (reading_find(name)) {
+        report_add(report, "%s is read-only", name);
+        return NULL;
+    }
     struct nearest nearest = {.word = name};
     for (size_t i = 0; i < parameter_count; i++)
         nearest_consider(&nearest, parameters[i].name);

@@ -6,7 +6,7 @@
 #include "daemon/settings/settings.h"
 
 /* An upper bound, for arrays with an entry for each parameter. */
-enum { MAX_PARAMETERS = 320, PARAMETER_NAME_BYTES = 128 };
+enum { MAX_PARAMETERS = 352, PARAMETER_NAME_BYTES = 128 };
 
 /* The field's C type is double, int, bool, int and char[SETTING_TEXT_BYTES], in this order. */
 enum parameter_type { TYPE_NUMBER, TYPE_INTEGER, TYPE_SWITCH, TYPE_CHOICE, TYPE_TEXT };
@@ -15,7 +15,7 @@ enum parameter_access {
     ACCESS_ANYONE,
     /* Anyone, but loading a preset neither clears it nor switches it off, and none saves it. */
     ACCESS_LATCHED,
-    /* Presets and the network can go no higher than hearthru.cfg puts it. */
+    /* Presets and the network can go no higher than hearthru.cfg puts it, nor switch it off. */
     ACCESS_GUARD,
     /* Only hearthru.cfg and this user's own commands. */
     ACCESS_LOCAL,

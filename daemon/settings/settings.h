@@ -2,6 +2,7 @@
  * parameters.c describes each field. */
 #pragma once
 
+#include <math.h>
 #include <stdbool.h>
 
 #include "dsp/effects/effect.h"
@@ -77,6 +78,18 @@ struct headset_settings {
     bool recheck;
 };
 
+struct protect_settings {
+    bool enabled, guards_howl;
+    double limit_dba, spent_limit_dba, max_boost_db;
+};
+
+static inline double protect_limit_dba(const struct protect_settings *protect, bool dose_is_spent)
+{
+    return dose_is_spent && protect->spent_limit_dba > 0.0
+               ? fmin(protect->limit_dba, protect->spent_limit_dba)
+               : protect->limit_dba;
+}
+
 /* For each port, the name of the port to link it to, or "". */
 struct link_settings {
     char peers[HEADSET_PORTS][SETTING_TEXT_BYTES];
@@ -100,8 +113,9 @@ struct settings {
     char correction_file[SETTING_TEXT_BYTES];
     struct compensation_settings compensation;
     struct headset_settings headset;
-    double mic_spl_db;
-    double max_boost_db;
+    double mic_spl_db, mic_volume;
+    struct protect_settings protect;
+    int allowance;
     double ceiling_dbfs;
     struct link_settings links;
     int period_frames;

@@ -1,6 +1,7 @@
 /* One frame of both ears in the lanes of one vector: SSE2 on x86-64, NEON on ARM. Audio thread. */
 #pragma once
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -13,6 +14,13 @@ enum { CHUNK_FRAMES = 256 };
 
 /* Decoded files overshoot full scale a little. Anything past this is a fault, not a sound. */
 #define INPUT_LIMIT 2.0
+
+#define CLIPPED 0.99
+
+static inline bool stereo_is_clipped(stereo frame)
+{
+    return (fabs(frame[LEFT]) >= CLIPPED) | (fabs(frame[RIGHT]) >= CLIPPED);
+}
 
 static inline stereo both_ears(double value)
 {

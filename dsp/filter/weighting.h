@@ -1,19 +1,20 @@
-/* The A-weighting of IEC 61672-1. Any thread. */
+/* The A-weighting of IEC 61672-1, as a curve and as a filter. */
 #pragma once
 
-#include "dsp/core/units.h"
-
-/* It has four zeros at 0 Hz, and the outer poles are double. */
-#define A_POLE_1_HZ 20.599
-#define A_POLE_2_HZ 107.653
-#define A_POLE_3_HZ 737.862
-#define A_POLE_4_HZ 12194.217
-#define A_GAIN_DB 2.0
+#include "dsp/filter/biquad.h"
 
 /* As a gain. */
-static inline double a_weight(double freq_hz)
-{
-    return db_to_gain(A_GAIN_DB) * square(freq_hz / hypot(freq_hz, A_POLE_1_HZ)) * freq_hz /
-           hypot(freq_hz, A_POLE_2_HZ) * freq_hz / hypot(freq_hz, A_POLE_3_HZ) *
-           square(A_POLE_4_HZ / hypot(freq_hz, A_POLE_4_HZ));
-}
+double a_weight(double freq_hz);
+
+enum { WEIGHTING_SECTIONS = 3 };
+
+struct weighting {
+    struct biquad sections[WEIGHTING_SECTIONS];
+    struct biquad_state states[WEIGHTING_SECTIONS];
+};
+
+struct weighting weighting_new(double rate_hz);
+
+/* Audio thread. */
+void weighting_run(struct weighting *weighting, const stereo *sound, stereo *weighted,
+                   size_t frames);

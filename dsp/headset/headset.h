@@ -44,7 +44,10 @@ struct headset {
     size_t fit_count;
     struct fit fits[MAX_FITS]; /* later ones may leave paths empty */
     bool leak_phase_is_known;
-    bool driver_is_known; /* a model knows neither its gain nor its phase */
+    bool driver_is_known;    /* a model knows neither its gain nor its phase */
+    bool driver_is_measured; /* unlike the built-in one, which is known only to the simulator */
+    /* The microphones' hardware volume times the output's as it was measured, or 0. */
+    double driver_volume;
     struct round_trip round_trip;
 };
 

@@ -1,0 +1,77 @@
+#include "daemon/design/calibration.h"
+
+#include "dsp/protect/acoustic_model.h"
+#include "dsp/protect/dose.h"
+
+const char *calibration_gap(const struct settings *settings, const struct headset *headset)
+{
+    if (headset->driver_is_measured)
+        return settings->mic_spl_db > 0.0
+                   ? NULL
+                   : "the microphones are not calibrated; run hearthru measure level";
+    return settings->mic_spl_db > 0.0
+               ? "the driver's gain is not measured; run hearthru measure driver"
+               : "the microphones are not calibrated and the driver's gain is not measured; run "
+                 "hearthru measure level, and hearthru measure driver";
+}
+
+static void make_filters(struct calibration *calibration, const struct headset *headset,
+                         double latency_ms)
+{
+    calibration_forget(calibration);
+    calibration->latency_ms = latency_ms;
+    calibration->leak = shared_filter(acoustic_model_filter(headset, PATH_LEAK, 0.0, &(size_t){0}));
+    calibration->driver = shared_filter(acoustic_model_filter(
+        headset, PATH_DRIVER, latency_ms * headset->rate_hz / 1000.0, &calibration->delay_frames));
+}
+
+/* The calibration is for the microphones' volume of its day. The driver was measured through the
+ * microphones, so it holds both volumes of its own day. */
+static const char *follow_volumes(struct calibration *calibration, const struct settings *settings,
+                                  const struct headset *headset, struct volumes now,
+                                  struct exposure_scales *scales)
+{
+    if (!volumes_are_known(now))
+        return "the server does not report the hardware volumes; keep them as they were measured";
+    if (!volumes_are_known(calibration->first_seen))
+        calibration->first_seen = now;
+    const struct volumes first = calibration->first_seen;
+    const double mic_then = settings->mic_volume > 0.0 ? settings->mic_volume : first.mic;
+    const double loop_then =
+        headset->driver_volume > 0.0 ? headset->driver_volume : mic_then * first.out;
+    scales->leak *= mic_then / now.mic;
+    scales->played *= mic_then * now.out / loop_then;
+    return settings->mic_volume > 0.0 && headset->driver_volume > 0.0
+               ? NULL
+               : "the hardware volumes were not stored with the measurements, so only changes "
+                 "since the start are followed; measure level and driver again";
+}
+
+void calibration_tune(struct calibration *calibration, const struct settings *settings,
+                      const struct headset *headset, double latency_ms, struct tuning *tuning)
+{
+    calibration->notes.doubt = NULL;
+    if (calibration_gap(settings, headset))
+        return;
+    if (!calibration->leak || calibration->latency_ms != latency_ms)
+        make_filters(calibration, headset, latency_ms);
+    struct protection_tuning *protection = &tuning->protection;
+    const double full_scale_pa = sqrt(2.0 * dba_to_pa2(settings->mic_spl_db));
+    protection->leak = shared_use(calibration->leak);
+    protection->driver = shared_use(calibration->driver);
+    protection->delay_frames = calibration->delay_frames;
+    protection->scales = (struct exposure_scales){full_scale_pa, full_scale_pa, latency_ms > 0.0};
+    if (tuning->stream.period_frames)
+        calibration->notes.doubt = follow_volumes(calibration, settings, headset,
+                                                  tuning->stream.volumes, &protection->scales);
+    if (settings->protect.enabled)
+        protection->limit_pa2 =
+            dba_to_pa2(protect_limit_dba(&settings->protect, tuning->stream.dose_is_spent));
+}
+
+void calibration_forget(struct calibration *calibration)
+{
+    shared_release(calibration->leak);
+    shared_release(calibration->driver);
+    calibration->leak = calibration->driver = NULL;
+}

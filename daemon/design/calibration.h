@@ -1,0 +1,31 @@
+/* Turns the profile, the calibration and the hardware volumes into the meter's and the limit's part
+ * of a tuning. Not on the audio thread. */
+#pragma once
+
+#include "daemon/engine/tuning.h"
+#include "dsp/headset/headset.h"
+
+/* Constants, or NULL. */
+struct calibration_notes {
+    const char *gap;   /* why the level is unknown, and how to mend that */
+    const char *doubt; /* why a known level may be wrong */
+};
+
+/* Start from all zeros. */
+struct calibration {
+    struct shared *leak, *driver;
+    double latency_ms;
+    size_t delay_frames;
+    /* Stand in for the volumes that were not stored with the measurements. */
+    struct volumes first_seen;
+    struct calibration_notes notes;
+};
+
+const char *calibration_gap(const struct settings *settings, const struct headset *headset);
+
+/* The latency is 0 unless the timing of both paths is known. */
+void calibration_tune(struct calibration *calibration, const struct settings *settings,
+                      const struct headset *headset, double latency_ms, struct tuning *tuning);
+
+/* Drops the filters, as when the headset has changed. */
+void calibration_forget(struct calibration *calibration);

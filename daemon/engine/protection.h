@@ -1,0 +1,51 @@
+/* Hearing protection in the chain: the howl guard, the limit at the eardrum, and the meter. */
+#pragma once
+
+#include "daemon/engine/ring.h"
+#include "daemon/engine/tuning.h"
+#include "dsp/protect/acoustic_model.h"
+#include "dsp/protect/howl_guard.h"
+
+#define SLICE_MS 100.0
+
+/* What the meter hands out. The powers are A-weighted mean squares. */
+struct meter_slice {
+    double duration_s;
+    bool is_calibrated;
+    double eardrum_pa2[EARS], leak_pa2[EARS], outside_pa2[EARS];
+    double lowest_gain; /* of the limit */
+    double howl_cut_db;
+    size_t clipped_frames;
+};
+
+/* Start from all zeros, but for the ring. */
+struct protection {
+    struct ring *slices;
+    const struct protection_tuning *tuning;
+    struct howl_guard howl;
+    struct acoustic_model leak, wanted, played; /* the last two before and after the limits */
+    struct level_limit limit;
+
+    stereo room[CHUNK_FRAMES], leaked[CHUNK_FRAMES]; /* weighted */
+    unsigned saturation;
+    size_t slice_frames, slice_position;
+    double rate_hz;
+    stereo outside_sum, leak_sum, eardrum_sum;
+    struct meter_slice slice;
+};
+
+/* These two not on the audio thread. */
+void protection_start(struct protection *protection, const struct tuning *tuning);
+void protection_stop(struct protection *protection);
+
+/* Call as a fade starts. */
+void protection_change(struct protection *protection, const struct tuning *tuning);
+
+/* The longest that the next chunk may be. */
+size_t protection_frames_left(const struct protection *protection);
+
+/* For each chunk, one before the limiter and one after it. */
+void protection_limit(struct protection *protection, const stereo *mics, stereo *sound,
+                      size_t frames);
+void protection_watch(struct protection *protection, const stereo *mics, bool was_limited,
+                      stereo *sound, size_t frames);

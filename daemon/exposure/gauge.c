@@ -1,0 +1,117 @@
+#include "daemon/exposure/gauge.h"
+
+#define NEAR_SHARE 0.8
+/* A warning stands this long after its cause, so that music does not raise it with every beat. */
+#define LINGER_S 5.0
+enum { LEAST_CLIPPED_FRAMES = 3 };
+
+const struct warning_words warning_words[WARNINGS] = {
+    [WARN_DOSE_NEAR] = {"dose", "80 % of the week's sound allowance is used"},
+    [WARN_DOSE_SPENT] = {"dose", "100 % of the week's sound allowance is used; rest your ears"},
+    [WARN_LEAK] = {"leak", "the leak alone is over the limit: the headset cannot protect enough "
+                           "here, so move away or add earmuffs"},
+    [WARN_CLIPPING] = {"clipping", "the microphones clip, so the level may be higher than shown; "
+                                   "turn their gain down"},
+    [WARN_HOWL] = {"howl", "the headset howled, so the hear-through is turned down for a while; "
+                           "put it on or push it in"},
+};
+
+/* The mean of the last second, with the deepest cuts. */
+static struct meter_slice summary(const struct gauge *gauge)
+{
+    struct meter_slice mean = {.lowest_gain = 1.0};
+    const size_t count = smaller(gauge->slices, GAUGE_SLICES);
+    for (size_t age = 0; age < count; age++) {
+        const struct meter_slice *slice = &gauge->recent[(gauge->slices - 1 - age) % GAUGE_SLICES];
+        for (size_t ear = 0; ear < EARS; ear++) {
+            mean.eardrum_pa2[ear] += slice->eardrum_pa2[ear] / (double)count;
+            mean.leak_pa2[ear] += slice->leak_pa2[ear] / (double)count;
+            mean.outside_pa2[ear] += slice->outside_pa2[ear] / (double)count;
+        }
+        mean.is_calibrated |= slice->is_calibrated;
+        mean.lowest_gain = fmin(mean.lowest_gain, slice->lowest_gain);
+        mean.howl_cut_db = fmax(mean.howl_cut_db, slice->howl_cut_db);
+    }
+    return mean;
+}
+
+static double louder(const double powers_pa2[EARS])
+{
+    return fmax(powers_pa2[LEFT], powers_pa2[RIGHT]);
+}
+
+bool gauge_warns(const struct gauge *gauge, enum warning warning)
+{
+    return gauge->warns_until_s[warning] > gauge->metered_s;
+}
+
+static unsigned take_slice(struct gauge *gauge, const struct meter_slice *slice,
+                           const struct settings *settings)
+{
+    if (slice->is_calibrated != gauge->recent[(gauge->slices - 1) % GAUGE_SLICES].is_calibrated)
+        gauge->slices = 0;
+    gauge->recent[gauge->slices++ % GAUGE_SLICES] = *slice;
+    if (slice->is_calibrated)
+        dose_add(&gauge->dose, gauge->now_s, gauge->day_start_s, slice->duration_s,
+                 louder(slice->eardrum_pa2));
+
+    const double share = dose_share(&gauge->dose, settings->allowance, gauge->now_s);
+    const struct meter_slice mean = summary(gauge);
+    const bool causes[WARNINGS] = {
+        [WARN_DOSE_NEAR] = share >= NEAR_SHARE,
+        [WARN_DOSE_SPENT] = share >= 1.0,
+        [WARN_LEAK] =
+            louder(mean.leak_pa2) > dba_to_pa2(protect_limit_dba(&settings->protect, share >= 1.0)),
+        [WARN_CLIPPING] = slice->clipped_frames >= LEAST_CLIPPED_FRAMES,
+        [WARN_HOWL] = slice->howl_cut_db > 0.0};
+    unsigned begun = 0;
+    for (enum warning warning = 0; warning < WARNINGS; warning++) {
+        if (!causes[warning])
+            continue;
+        begun |= (unsigned)!gauge_warns(gauge, warning) << warning;
+        gauge->warns_until_s[warning] =
+            gauge->metered_s +
+            (warning == WARN_LEAK || warning == WARN_CLIPPING ? LINGER_S : 1.5 * slice->duration_s);
+    }
+    gauge->metered_s += slice->duration_s;
+    return causes[WARN_DOSE_SPENT] ? begun & ~(1U << WARN_DOSE_NEAR) : begun;
+}
+
+unsigned gauge_read(struct gauge *gauge, struct ring *slices, const struct settings *settings)
+{
+    unsigned begun = 0;
+    for (struct meter_slice slice; ring_read(slices, &slice, 1);)
+        begun |= take_slice(gauge, &slice, settings);
+    return begun;
+}
+
+void gauge_rest(struct gauge *gauge)
+{
+    gauge->slices = 0;
+    for (enum warning warning = WARN_LEAK; warning < WARNINGS; warning++)
+        gauge->warns_until_s[warning] = 0.0;
+}
+
+static void put(json_t *readings, const char *name, bool is_known, double value)
+{
+    json_object_set_new(readings, name, is_known ? json_real(value) : json_null());
+}
+
+void gauge_report(const struct gauge *gauge, const struct settings *settings, bool is_calibrated,
+                  json_t *readings)
+{
+    const struct meter_slice mean = summary(gauge);
+    const bool is_known = is_calibrated && mean.is_calibrated;
+    put(readings, "exposure.level", is_known, pa2_to_dba(louder(mean.eardrum_pa2)));
+    put(readings, "exposure.level_l", is_known, pa2_to_dba(mean.eardrum_pa2[LEFT]));
+    put(readings, "exposure.level_r", is_known, pa2_to_dba(mean.eardrum_pa2[RIGHT]));
+    put(readings, "exposure.leak", is_known, pa2_to_dba(louder(mean.leak_pa2)));
+    put(readings, "exposure.outside", is_known, pa2_to_dba(louder(mean.outside_pa2)));
+    put(readings, "exposure.dose", is_calibrated,
+        100.0 * dose_share(&gauge->dose, settings->allowance, gauge->now_s));
+    put(readings, "exposure.minutes_left", is_known,
+        dose_left_s(&gauge->dose, settings->allowance, gauge->now_s, louder(mean.eardrum_pa2)) /
+            60.0);
+    put(readings, "protect.cut", true, fmin(fabs(gain_to_db(mean.lowest_gain)), 99.0));
+    put(readings, "protect.howl_cut", true, mean.howl_cut_db);
+}

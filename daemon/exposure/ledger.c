@@ -1,0 +1,113 @@
+#include "daemon/exposure/ledger.h"
+
+#include <string.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
+#include "daemon/exposure/dose_file.h"
+
+#define SAVE_S 30.0
+/* A loud half minute is worth saving sooner: this is a quarter percent of WHO's allowance. */
+#define URGENT_PA2H 0.004
+#define URGENT_SAVE_S 2.0
+enum { DATE_BYTES = 32 };
+
+static double total_pa2h(const struct dose *dose)
+{
+    double sum = 0.0;
+    for (size_t i = 0; i < dose->count; i++)
+        sum += dose->hours[i].exposure_pa2h;
+    return sum;
+}
+
+static struct tm local_time(const struct ledger *ledger, double time_s)
+{
+    struct tm local = {0};
+    localtime_r(&(time_t){(time_t)(time_s + ledger->offset_s)}, &local);
+    return local;
+}
+
+void ledger_open(struct ledger *ledger, const char *daemon_name, struct gauge *gauge)
+{
+    const double now_s = clock_read_s(CLOCK_BOOTTIME);
+    const double wall_s = clock_read_s(CLOCK_REALTIME);
+    *ledger = (struct ledger){
+        .path = dose_file_path(daemon_name), .first_offset_s = wall_s - now_s, .saved_at_s = now_s};
+    double saved_s = wall_s;
+    struct report report = {0};
+    if (path_exists(ledger->path.text))
+        dose_file_read(ledger->path.text, &gauge->dose, &saved_s, &report);
+    log_report(&report);
+
+    ledger->absence_s = fmax(wall_s - saved_s, 0.0);
+    ledger->left_at_s = now_s - ledger->absence_s + 0.001;
+    for (size_t i = 0; i < gauge->dose.count; i++)
+        gauge->dose.hours[i].start_s += now_s - ledger->absence_s - saved_s;
+    ledger->saved_pa2h = total_pa2h(&gauge->dose);
+    ledger_keep_time(ledger, gauge);
+}
+
+void ledger_keep_time(struct ledger *ledger, struct gauge *gauge)
+{
+    gauge->now_s = clock_read_s(CLOCK_BOOTTIME);
+    ledger->offset_s = clock_read_s(CLOCK_REALTIME) - gauge->now_s;
+    const double retracted_s =
+        clamp(ledger->first_offset_s - ledger->offset_s, ledger->retracted_s, ledger->absence_s);
+    /* The file's hours are those from before the absence. */
+    for (size_t i = 0; i < gauge->dose.count; i++)
+        if (gauge->dose.hours[i].start_s <= ledger->left_at_s)
+            gauge->dose.hours[i].start_s += retracted_s - ledger->retracted_s;
+    ledger->left_at_s += retracted_s - ledger->retracted_s;
+    ledger->retracted_s = retracted_s;
+
+    const struct tm now = local_time(ledger, gauge->now_s);
+    gauge->day_start_s =
+        gauge->now_s - (now.tm_hour * HOUR_S + now.tm_min * 60.0 + now.tm_sec + 1.0);
+}
+
+void ledger_save(struct ledger *ledger, const struct gauge *gauge, bool is_last)
+{
+    const double unsaved_pa2h = fabs(total_pa2h(&gauge->dose) - ledger->saved_pa2h);
+    const double wait_s = is_last ? 0.0 : unsaved_pa2h > URGENT_PA2H ? URGENT_SAVE_S : SAVE_S;
+    if (unsaved_pa2h == 0.0 || gauge->now_s < ledger->saved_at_s + wait_s)
+        return;
+    struct report report = {0};
+    if (dose_file_save(ledger->path.text, &gauge->dose, ledger->offset_s, gauge->now_s, &report))
+        ledger->saved_pa2h = total_pa2h(&gauge->dose);
+    ledger->saved_at_s = gauge->now_s;
+    log_if_new(&ledger->problem, &report);
+}
+
+static json_t *describe_day(const char *date, const struct dose_hour *sum, enum allowance allowance)
+{
+    return json_pack("{s:s, s:f, s:f, s:f, s:f}", "date", date, "minutes", sum->measured_s / 60.0,
+                     "level_dba",
+                     pa2_to_dba(sum->exposure_pa2h * HOUR_S / fmax(sum->measured_s, FLOOR_GAIN)),
+                     "exposure_pa2h", sum->exposure_pa2h, "dose_percent",
+                     100.0 * sum->exposure_pa2h / allowance_pa2h(allowance));
+}
+
+json_t *ledger_days(const struct ledger *ledger, const struct gauge *gauge,
+                    enum allowance allowance)
+{
+    json_t *days = json_array();
+    char last_date[DATE_BYTES] = "";
+    struct dose_hour sum = {0};
+    for (size_t i = 0; i < gauge->dose.count; i++) {
+        const struct dose_hour *hour = &gauge->dose.hours[i];
+        if (!dose_hour_counts(hour, gauge->now_s))
+            continue;
+        char date[DATE_BYTES];
+        const struct tm start = local_time(ledger, hour->start_s);
+        strftime(date, sizeof date, "%F", &start);
+        if (strcmp(date, last_date) == 0)
+            json_array_remove(days, json_array_size(days) - 1);
+        else
+            sum = (struct dose_hour){0};
+        memcpy(last_date, date, sizeof date);
+        sum.measured_s += hour->measured_s;
+        sum.exposure_pa2h += hour->exposure_pa2h;
+        json_array_append_new(days, describe_day(date, &sum, allowance));
+    }
+    return days;
+}

@@ -1,0 +1,192 @@
+#include "dsp/protect/howl_guard.h"
+
+#include <string.h>
+
+#define GLIDE_MS 1.5
+#define SLOPE_CORNER_HZ 3000.0
+#define SPAN_DB 12.0
+/* For a rise that must still be confirmed, and on the way back up, where a relapse is expected. */
+#define SHORT_SPAN_DB 6.0
+#define COLLAPSE_SHARE 0.25
+#define FIRST_CUT_DB 12.0
+#define RELAPSE_CUT_DB 6.0
+#define MOST_CUT_DB 60.0
+/* A loop that is only just stable rings on, so at first the cut is deeper. */
+#define QUENCH_DB 30.0
+#define QUENCH_MS 100.0
+#define RISE_MS 200.0
+#define FIRST_HOLD_MS 3000.0
+#define RECOVERY_DB_PER_MS 0.003
+#define FORGET_MS 40000.0
+#define FLAT_SHARE 0.02
+#define SAME_GAIN 1e-7
+/* A tick is whole blocks of this size, so that it does not split the server's periods. */
+enum { TICK_BLOCK = 32, MOST_DOUBLINGS = 3, COLLAPSE_STEPS = 4 };
+
+void howl_guard_reset(struct howl_guard *guard, double rate_hz)
+{
+    const size_t tick_frames = TICK_BLOCK * larger(ms_to_frames(1.0, rate_hz) / TICK_BLOCK, 1);
+    *guard = (struct howl_guard){.rate_hz = rate_hz,
+                                 .pace = pace_for(GLIDE_MS, rate_hz),
+                                 .slope_memory = exp(-2.0 * M_PI * SLOPE_CORNER_HZ / rate_hz),
+                                 .tick_frames = tick_frames,
+                                 .step_ticks = ms_to_frames(PROBE_STEP_MS, rate_hz) / tick_frames,
+                                 .since_howl_ms = FORGET_MS,
+                                 .target_gain = 1.0,
+                                 .target_dip = 1.0,
+                                 .gain = {1.0, 1.0},
+                                 .dip = {1.0, 1.0}};
+    guard->traces[LEFT].gap_ticks = guard->traces[RIGHT].gap_ticks = guard->step_ticks;
+}
+
+static void apply(struct glide *gain, double target, double pace, stereo *sound, size_t frames)
+{
+    if (gain->value == 1.0 && target == 1.0)
+        return;
+    for (size_t n = 0; n < frames; n++)
+        sound[n] *= glide_to(gain, target, pace);
+}
+
+void howl_guard_cut(struct howl_guard *guard, stereo *sound, size_t frames)
+{
+    apply(&guard->gain, guard->target_gain, guard->pace, sound, frames);
+}
+
+void howl_guard_dip(struct howl_guard *guard, stereo *sound, size_t frames)
+{
+    apply(&guard->dip, guard->target_dip, guard->pace, sound, frames);
+}
+
+/* Unlike a sine at full scale, a clipped sound stays there or goes past it. */
+static size_t count_flat_tops(stereo last, const stereo *microphones, size_t frames)
+{
+    size_t count = 0;
+    for (size_t n = 0; n < frames; last = microphones[n++])
+        for (size_t ear = 0; ear < EARS; ear++)
+            count += fabs(microphones[n][ear]) > (microphones[n][ear] == last[ear] ? CLIPPED : 1.0);
+    return count;
+}
+
+/* On the signal's slope, where a room's bass cannot hide a howl, smoothed so that hiss cannot. */
+static void trace_frames(struct howl_guard *guard, const stereo *microphones, size_t frames)
+{
+    stereo last_sample = guard->last_sample;
+    stereo last_slope = guard->last_slope;
+    stereo power = guard->tick_power;
+    double peak = guard->step.peak_slope2;
+    for (size_t n = 0; n < frames; n++) {
+        const stereo slope = microphones[n] - last_sample + guard->slope_memory * last_slope;
+        const stereo slope2 = slope * slope;
+        power += slope2;
+        peak = slope2[LEFT] > peak ? slope2[LEFT] : peak;
+        peak = slope2[RIGHT] > peak ? slope2[RIGHT] : peak;
+        for (size_t ear = 0; ear < EARS; ear++)
+            if ((last_slope[ear] < 0.0) & (slope[ear] >= 0.0))
+                howl_trace_cross(&guard->traces[ear],
+                                 (double)(guard->frame + n) -
+                                     slope[ear] / (slope[ear] - last_slope[ear]));
+        last_sample = microphones[n];
+        last_slope = slope;
+    }
+    guard->last_sample = last_sample;
+    guard->last_slope = last_slope;
+    guard->tick_power = power;
+    guard->step.peak_slope2 = peak;
+    guard->frame += frames;
+}
+
+static bool probe_finds_howl(struct howl_guard *guard)
+{
+    guard->step.was_saturated |= guard->saturation != 0;
+    if (++guard->step.ticks < guard->step_ticks)
+        return false;
+    const struct howl_trace *traces = guard->traces;
+    const struct probe_step step = {
+        .level_db = gain_to_db(sqrt(guard->step.peak_slope2)),
+        .is_limited_tone = guard->step.was_saturated &&
+                           howl_trace_is_tonal(&traces[howl_trace_peak_power(&traces[RIGHT]) >
+                                                       howl_trace_peak_power(&traces[LEFT])]),
+        .is_clipped = (double)guard->step.flat_frames >
+                      FLAT_SHARE * (double)(guard->step_ticks * guard->tick_frames)};
+    memset(&guard->step, 0, sizeof guard->step);
+    return howl_probe_step(&guard->probe, step);
+}
+
+static bool limit_has_cut_a_howl_short(struct howl_guard *guard, enum ear ear)
+{
+    const struct howl_trace *trace = &guard->traces[ear];
+    if (guard->saturation == SATURATED_LEVEL && howl_trace_has_grown(trace, SHORT_SPAN_DB)) {
+        guard->suspects[ear].power = trace->power;
+        guard->suspects[ear].ticks_left = COLLAPSE_STEPS * guard->step_ticks;
+    }
+    if (!guard->suspects[ear].ticks_left)
+        return false;
+    guard->suspects[ear].ticks_left--;
+    return howl_trace_peak_power(trace) < COLLAPSE_SHARE * guard->suspects[ear].power;
+}
+
+static bool finds_howl(struct howl_guard *guard)
+{
+    const bool expects_relapse = guard->cut_db > 0.0 && guard->since_howl_ms > FIRST_HOLD_MS;
+    const bool is_at_full_scale = guard->saturation & SATURATED_PEAKS || guard->has_clipped;
+    bool howls = false;
+    for (enum ear ear = LEFT; ear < EARS; ear++) {
+        struct howl_trace *trace = &guard->traces[ear];
+        howl_trace_tick(trace, guard->tick_power[ear] / (double)guard->tick_frames,
+                        (double)guard->frame, guard->rate_hz);
+        howls |= is_at_full_scale && howl_trace_has_grown(trace, SPAN_DB);
+        howls |= expects_relapse && howl_trace_has_grown(trace, SHORT_SPAN_DB);
+        howls |= limit_has_cut_a_howl_short(guard, ear);
+    }
+    return (probe_finds_howl(guard) || howls) && guard->since_howl_ms > QUENCH_MS;
+}
+
+static void steer(struct howl_guard *guard, bool howls)
+{
+    if (howls) {
+        /* One that comes while the cut is still held shows that the cut was far too small. */
+        const bool is_relapse = guard->since_howl_ms > FIRST_HOLD_MS;
+        guard->relapses = guard->since_howl_ms < FORGET_MS ? guard->relapses + is_relapse : 0;
+        guard->cut_db += is_relapse && guard->cut_db > 0.0 ? RELAPSE_CUT_DB : FIRST_CUT_DB;
+        guard->since_howl_ms = 0.0;
+    }
+    const double tick_ms = 1000.0 * (double)guard->tick_frames / guard->rate_hz;
+    guard->since_howl_ms += tick_ms;
+    if (guard->since_howl_ms > FIRST_HOLD_MS * (1 << smaller(guard->relapses, MOST_DOUBLINGS)))
+        guard->cut_db -= RECOVERY_DB_PER_MS * tick_ms;
+    guard->cut_db = clamp(guard->cut_db, 0.0, MOST_CUT_DB);
+    const double quench = clamp(1.0 - (guard->since_howl_ms - QUENCH_MS) / RISE_MS, 0.0, 1.0);
+    guard->target_gain =
+        guard->cut_db > 0.0 ? db_to_gain(-guard->cut_db - QUENCH_DB * quench) : 1.0;
+    guard->target_dip = guard->probe.dip_db < 0.0 ? db_to_gain(guard->probe.dip_db) : 1.0;
+}
+
+static void settle(struct glide *gain, double target)
+{
+    if (target == 1.0 && gain->value > 1.0 - SAME_GAIN)
+        *gain = (struct glide){1.0, 1.0};
+}
+
+void howl_guard_listen(struct howl_guard *guard, bool is_on, unsigned saturation,
+                       size_t clipped_frames, const stereo *microphones, size_t frames)
+{
+    if (is_on && clipped_frames)
+        guard->step.flat_frames += count_flat_tops(guard->last_sample, microphones, frames);
+    if (is_on)
+        trace_frames(guard, microphones, frames);
+    guard->saturation |= saturation;
+    guard->has_clipped |= clipped_frames > 0;
+    guard->tick_position += frames;
+    if (guard->tick_position < guard->tick_frames)
+        return;
+    if (!is_on) {
+        guard->cut_db = 0.0;
+        guard->probe = (struct howl_probe){0};
+    }
+    steer(guard, is_on && finds_howl(guard));
+    settle(&guard->gain, guard->target_gain);
+    settle(&guard->dip, guard->target_dip);
+    guard->tick_position = guard->saturation = 0;
+    guard->has_clipped = false;
+    guard->tick_power = both_ears(0.0);
+}

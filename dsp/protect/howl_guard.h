@@ -1,0 +1,55 @@
+/* Turns the hear-through down when the driver reaches the microphones, and slowly back up. A howl
+ * grows until something saturates, so the guard looks for one only then, and changes no bit of any
+ * other sound. Audio thread. */
+#pragma once
+
+#include "dsp/dynamics/follower.h"
+#include "dsp/protect/howl_probe.h"
+#include "dsp/protect/howl_trace.h"
+
+/* What has held the output back: the limiter, or the limit at the eardrum. */
+enum saturation { SATURATED_PEAKS = 1, SATURATED_LEVEL = 2 };
+
+struct howl_guard {
+    double rate_hz, pace, slope_memory;
+    size_t tick_frames, tick_position, frame;
+    stereo last_sample, last_slope, tick_power;
+    unsigned saturation; /* in this tick */
+    bool has_clipped;
+    struct {
+        size_t ticks, flat_frames;
+        double peak_slope2;
+        bool was_saturated;
+    } step; /* of the probe */
+    size_t step_ticks;
+    /* A rise that the limit cut short. It was a howl if the microphones now fall with the output.
+     */
+    struct {
+        double power;
+        size_t ticks_left;
+    } suspects[EARS];
+    struct howl_trace traces[EARS];
+    struct howl_probe probe;
+
+    size_t relapses;
+    double since_howl_ms;
+    double cut_db; /* 0 at rest */
+    double target_gain, target_dip;
+    struct glide gain, dip;
+};
+
+void howl_guard_reset(struct howl_guard *guard, double rate_hz);
+
+/* The guard decides only as a tick ends. No call may run past that. */
+static inline size_t howl_guard_frames_left(const struct howl_guard *guard)
+{
+    return guard->tick_frames - guard->tick_position;
+}
+
+/* On the hear-through, and on the limiter's output. */
+void howl_guard_cut(struct howl_guard *guard, stereo *sound, size_t frames);
+void howl_guard_dip(struct howl_guard *guard, stereo *sound, size_t frames);
+
+/* Call after those two. Switched off, it lets go at once. */
+void howl_guard_listen(struct howl_guard *guard, bool is_on, unsigned saturation,
+                       size_t clipped_frames, const stereo *microphones, size_t frames);

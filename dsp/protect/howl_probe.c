@@ -1,0 +1,59 @@
+#include "dsp/protect/howl_probe.h"
+
+#include <math.h>
+
+#define STEADY_DB 0.25
+#define DIP_DB (-0.6)
+/* Microphones that clip go on clipping unless the dip is deep. */
+#define CLIPPED_DIP_DB (-30.0)
+#define ANSWER_DB 0.45
+/* A sound that falls further than this after the small dip has simply ended. */
+#define ENDED_DB 20.0
+enum {
+    FIRST_WAIT_STEPS = 2,
+    SECOND_WAIT_STEPS = 4,
+    DIP_STEPS = 3,
+    PATIENCE_STEPS = 40,
+    FIRST_REST_STEPS = 40,
+    MOST_DOUBLINGS = 3
+};
+
+static bool watch_dip(struct howl_probe *probe, struct probe_step step)
+{
+    if (probe->dip_db == DIP_DB && step.level_db < probe->level_db - ENDED_DB) {
+        *probe = (struct howl_probe){0};
+    } else if (step.level_db < probe->level_db - ANSWER_DB) {
+        *probe = (struct howl_probe){.answers = probe->answers + 1, .failures = probe->failures};
+    } else if (++probe->dipped_steps == DIP_STEPS) {
+        *probe =
+            (struct howl_probe){.level_db = probe->level_db,
+                                .resting_steps = FIRST_REST_STEPS << probe->failures,
+                                .failures = probe->failures + (probe->failures < MOST_DOUBLINGS)};
+    }
+    if (probe->answers < 2)
+        return false;
+    *probe = (struct howl_probe){0};
+    return true;
+}
+
+bool howl_probe_step(struct howl_probe *probe, struct probe_step step)
+{
+    if (probe->dip_db < 0.0)
+        return watch_dip(probe, step);
+    if (probe->resting_steps > 0) {
+        probe->resting_steps--;
+        return false;
+    }
+    const bool is_suspect = step.is_limited_tone || step.is_clipped;
+    if (is_suspect && fabs(step.level_db - probe->level_db) < STEADY_DB) {
+        if (++probe->steady_steps >= (probe->answers ? SECOND_WAIT_STEPS : FIRST_WAIT_STEPS))
+            probe->dip_db = step.is_clipped ? CLIPPED_DIP_DB : DIP_DB;
+        return false;
+    }
+    probe->level_db = step.level_db;
+    probe->steady_steps = 0;
+    if (++probe->impatience > PATIENCE_STEPS)
+        *probe = (struct howl_probe){.level_db = step.level_db,
+                                     .failures = is_suspect ? probe->failures : 0};
+    return false;
+}

@@ -1,0 +1,101 @@
+#include "dsp/protect/howl_trace.h"
+
+#include "dsp/core/units.h"
+
+#define LOWEST_HOWL_HZ 150.0
+#define PERIOD_TOLERANCE 0.2
+#define LEAST_TONAL_SHARE 0.7
+/* A howl keeps its pitch, and a siren does not. */
+#define MOST_GLIDE 0.04
+/* A straight fade-in takes four times as long for the upper of two 12 dB spans. */
+#define MOST_SLOWING 1.7
+#define MOST_QUICKENING 4.0
+enum { TONAL_PERIODS = 3, LEAST_SPAN_TICKS = 2 };
+
+void howl_trace_cross(struct howl_trace *trace, double frame)
+{
+    const double period_frames = frame - trace->crossed_at;
+    const bool is_even =
+        fabs(period_frames - trace->period_frames) < PERIOD_TOLERANCE * period_frames;
+    trace->even_periods = is_even ? trace->even_periods + 1 : 0;
+    trace->period_frames = period_frames;
+    trace->crossed_at = frame;
+}
+
+void howl_trace_tick(struct howl_trace *trace, double power, double frame, double rate_hz)
+{
+    const size_t at = trace->ticks++ % TRACE_TICKS;
+    /* Averaged over about a period, or a low tone would ripple. */
+    const double period_ticks = trace->period_frames * (double)trace->ticks / frame;
+    trace->power += (power - trace->power) / clamp(period_ticks, 1.0, 8.0);
+    trace->powers[at] = (float)trace->power;
+    const bool is_tonal =
+        trace->even_periods >= TONAL_PERIODS &&
+        fmax(trace->period_frames, frame - trace->crossed_at) < rate_hz / LOWEST_HOWL_HZ;
+    trace->periods_frames[at] = is_tonal ? (float)trace->period_frames : 0.0F;
+}
+
+static size_t slot(const struct howl_trace *trace, size_t age_ticks)
+{
+    return (trace->ticks - 1 - age_ticks) % TRACE_TICKS;
+}
+
+/* The period of the tone that holds most of the power between two ages, or 0. */
+static double tone_between(const struct howl_trace *trace, size_t from_age, size_t to_age)
+{
+    double periods = 0.0;
+    double tonal = 0.0;
+    double all = 0.0;
+    for (size_t age = from_age; age < to_age; age++) {
+        const size_t at = slot(trace, age);
+        periods += trace->periods_frames[at] * trace->powers[at];
+        tonal += trace->periods_frames[at] > 0.0F ? trace->powers[at] : 0.0;
+        all += trace->powers[at];
+    }
+    return tonal > LEAST_TONAL_SHARE * all ? periods / tonal : 0.0;
+}
+
+/* How long ago the power first passed the floor, or 0 if that is too long ago. */
+static size_t age_of_passing(const struct howl_trace *trace, size_t from_age, double floor)
+{
+    size_t passed = from_age;
+    for (size_t age = from_age; age < TRACE_TICKS; age++) {
+        if (trace->powers[slot(trace, age)] >= floor)
+            passed = age;
+        else if (age > passed + trace->gap_ticks)
+            return passed;
+    }
+    return 0;
+}
+
+bool howl_trace_has_grown(const struct howl_trace *trace, double span_db)
+{
+    if (trace->periods_frames[slot(trace, 0)] == 0.0F ||
+        (float)trace->power < howl_trace_peak_power(trace))
+        return false;
+    const double span = square(db_to_gain(span_db));
+    const size_t upper = age_of_passing(trace, 0, trace->power / span);
+    if (upper < LEAST_SPAN_TICKS)
+        return false;
+    const size_t both = age_of_passing(trace, upper, trace->power / square(span));
+    if (both < upper + LEAST_SPAN_TICKS)
+        return false;
+    const double slowing = (double)upper / (double)(both - upper);
+    if (slowing > MOST_SLOWING || slowing < 1.0 / MOST_QUICKENING)
+        return false;
+    const double now = tone_between(trace, 0, (upper + 1) / 2);
+    return fabs(tone_between(trace, upper / 2, both) - now) < MOST_GLIDE * now;
+}
+
+double howl_trace_peak_power(const struct howl_trace *trace)
+{
+    float peak = 0.0F;
+    for (size_t age = 0; age < trace->gap_ticks; age++)
+        peak = trace->powers[slot(trace, age)] > peak ? trace->powers[slot(trace, age)] : peak;
+    return peak;
+}
+
+bool howl_trace_is_tonal(const struct howl_trace *trace)
+{
+    return tone_between(trace, 0, trace->gap_ticks) > 0.0;
+}

@@ -1,0 +1,179 @@
+"""The stored dose, the warnings and the hardware volumes, on real servers."""
+import csv
+import json
+import os
+import resource
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+from support.audio import DIRECT, RATE, level_db, tone, write_profile
+from support.live import Probe, play, recording
+from support.pipewire import configure
+from support.program import PLAIN, TOOLS, config_path, hearthru, wait_until, write
+from support.protection import MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated
+
+DAY_S = 86400
+
+
+def dose_path():
+    return Path(os.environ["XDG_STATE_HOME"], "hearthru/hearthru.dose")
+
+
+def store(*ages_and_percents):
+    now = round(time.time())
+    hours = [{"start": now - age_s, "seconds": 3600, "pa2h": PA2H_ALLOWED * percent / 100}
+             for age_s, percent in ages_and_percents]
+    write(dose_path(), json.dumps({"version": 1, "saved": now, "hours": hours}))
+
+
+def stored_percent():
+    hours = json.loads(dose_path().read_text())["hours"]
+    return 100 * sum(hour["pa2h"] for hour in hours) / PA2H_ALLOWED
+
+
+def number(daemon, key):
+    return float(daemon.get(key).replace("unknown", "nan"))
+
+
+def open_ears(**more):
+    return calibrated(write_profile("bare", leak=[1], driver=[1]), 0, **more)
+
+
+def loud(spl_db):
+    return tone(1000, 0.1, amplitude_of(spl_db))
+
+
+def test_uncalibrated_it_says_unprotected_and_how_to_mend_that(daemon):
+    wait_until(lambda: "measure level" in daemon.status()["protection"]["reason"])
+    assert "unprotected" in daemon.ctl("status")
+    assert daemon.get("exposure.level") == daemon.controller().ask("/exposure/dose") == "unknown"
+    report = hearthru("doctor", status=1).stdout
+    assert "unprotected" in report and "measure driver" in report
+
+
+def test_the_dose_is_that_of_seven_days_and_is_listed_by_day(start_daemon, monkeypatch):
+    monkeypatch.setenv("TZ", "UTC")
+    store((8 * DAY_S, 40), (6 * DAY_S, 20), (2 * DAY_S, 5), (2 * DAY_S, 5))
+    daemon = start_daemon(open_ears())
+    wait_until(lambda: number(daemon, "exposure.dose") == 30)
+    days = list(csv.DictReader(daemon.ctl("exposure", "--csv").splitlines()))
+    assert [(day["minutes"], day["level_dba"], day["dose_percent"]) for day in days] == [
+        ("60.0", "89.0", "20.00"), ("120.0", "83.0", "10.00")]
+    assert days[0]["date"] == time.strftime("%F", time.gmtime(time.time() - 6 * DAY_S))
+    assert days[1]["date"] in daemon.ctl("exposure")
+
+
+def test_it_warns_at_80_and_100_percent_lowers_the_limit_and_outlives_kill_9(jack, start_daemon):
+    store((3600, 79))
+    settings = calibrated(write_profile("set", leak=[0.01], driver=[1]), 0, **DIRECT)
+    settings |= {"calibration.mic_spl": MIC_SPL + 5, "protect.limit": 120,
+                 "protect.spent_limit": 90, "source1.gain": 0}
+    daemon = start_daemon(settings, build=PLAIN,
+                          env={"LD_PRELOAD": str(TOOLS / "trap.so")}).wait_until_running()
+    controller = daemon.controller()
+    controller.ask("/mute")
+    with recording(loud(114.5)):
+        for share in ("80 %", "100 %"):
+            text, topic = controller.expect("/warning")
+            assert share in text and share in daemon.log and topic == "dose"
+            assert daemon.status()["cues"] == 1
+        wait_until(lambda: 89 < controller.ask("/exposure/level") < 90)
+    wait_until(lambda: stored_percent() > 100)
+    assert daemon.stop(signal.SIGKILL) == -9
+    daemon = start_daemon(settings).wait_until_running()
+    assert 100 < number(daemon, "exposure.dose") < 105
+
+
+def test_a_full_disk_loses_nothing(jack, start_daemon):
+    store((3600, 10))
+    daemon = start_daemon(open_ears(**{"hearthrough.mode": "off"}), build=PLAIN)
+    daemon.wait_until_running()
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (50, resource.RLIM_INFINITY))
+    play(tone(1000, 0.5, amplitude_of(115)))
+    wait_until(lambda: "hearthru.dose" in daemon.problems())
+    assert stored_percent() == pytest.approx(10)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    wait_until(lambda: "hearthru.dose" not in daemon.problems())
+    assert stored_percent() == pytest.approx(10 + 100 * 0.5 / (24 * 60 / 10 ** 1.5), abs=0.05)
+
+
+@pytest.mark.parametrize("offsets_days", [(0, 400, -400), (-7000, 0), (400, 0)])
+def test_a_clock_that_jumps_loses_no_dose(start_daemon, offsets_days):
+    store((DAY_S, 30))
+    write("clock", str(offsets_days[0] * DAY_S))
+    daemon = start_daemon(open_ears(), build=PLAIN,
+                          env={"LD_PRELOAD": str(TOOLS / "wrong_clock.so")})
+    for offset_days in offsets_days[1:]:
+        write("clock.new", str(offset_days * DAY_S)).rename("clock")
+        yesterday = time.strftime("%F", time.localtime(time.time() + (offset_days - 1) * DAY_S))
+        wait_until(lambda: yesterday in daemon.ctl("exposure"))
+        wait_until(lambda: number(daemon, "exposure.dose") == 30)
+
+
+@pytest.mark.parametrize("text", ['{"version": 1, "saved": 5, "hou', '{"version": 2}',
+                                  '{"version": 1, "saved": 5, "hours": [{"start": "x"}]}'])
+def test_a_damaged_file_is_set_aside(start_daemon, text):
+    write(dose_path(), text)
+    start_daemon().wait_for("hearthru.dose")
+    assert text in [path.read_text() for path in dose_path().parent.glob("hearthru.dose?*")]
+
+
+def test_the_network_can_only_tighten_the_guards(daemon):
+    controller = daemon.controller()
+    for address in ("/protect/enabled", "/protect/howl_guard", "/exposure/allowance",
+                    "/protect/spent_limit", "/calibration/mic_spl", "/exposure/dose"):
+        controller.send(address, 0)
+        assert address in controller.expect("/error")[0]
+    for asked, granted in [(110, 85), (70, 70), (110, 85)]:
+        controller.send("/protect/limit", asked)
+        assert controller.ask("/protect/limit") == granted
+    daemon.ctl("set", "protect.enabled", "off")
+    assert daemon.get("protect.enabled") == "false"
+
+
+def test_a_guard_that_the_user_switched_on_outlasts_a_preset(start_daemon):
+    write(config_path(), "protect.enabled = false;")
+    daemon = start_daemon()
+    daemon.ctl("set", "protect.enabled", "on")
+    daemon.ctl("preset", "concert")
+    assert daemon.get("protect.enabled") == "true"
+
+
+def test_jack_reports_no_volume_so_the_calibration_is_doubtful(jack, start_daemon):
+    daemon = start_daemon(open_ears()).wait_until_running()
+    protection = daemon.status()["protection"]
+    assert (protection["state"], protection["calibration"]) == ("protected", "doubtful")
+    assert "doubtful" in hearthru("doctor", status=None).stdout
+
+
+def test_on_pipewire_the_hardware_volumes_are_followed(pipewire, start_daemon):
+    pipewire.plug_in()
+    configure()
+    profile = write_profile("set", leak=[1e-4], driver=[1])
+    write(profile / "headset.cfg", "driver.volume = 1;")
+    daemon = start_daemon(calibrated(profile, 0, **DIRECT, **{"calibration.mic_volume": 1}))
+    daemon.wait_until_running()
+    assert daemon.status()["protection"]["calibration"] == "good"
+
+    def set_volume(node, gain):
+        pipewire.tool("pw-cli", "set-param", pipewire.node_id(node), "Props",
+                      json.dumps({"channelVolumes": [gain, gain]}))
+
+    def reads(key, level_dba):
+        wait_until(lambda: abs(number(daemon, key) - level_dba) < 0.2)
+
+    probe = Probe(loud(70), 120 * RATE)
+    try:
+        reads("exposure.level", 70)
+        set_volume("usb-ears", 0.25)
+        reads("exposure.level", 70 - 12.04)
+        set_volume("usb-mic", 0.5)
+        reads("exposure.outside", 70 + 6.02)
+        set_volume("usb-ears", 10.0)
+        reads("exposure.level", 84.7)
+    finally:
+        probe.process.stdin.close()
+    assert level_db(probe.result()[-2400:]) + 3.01 + MIC_SPL == pytest.approx(64.7, abs=0.3)
