@@ -8,7 +8,8 @@ CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
-PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa libpipewire-0.3
+PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa \
+            libpipewire-0.3 libmicrohttpd nettle libqrencode zlib
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer
@@ -27,7 +28,7 @@ LIMITED_RANGE := $(shell $(CC) -fcx-limited-range -Werror -E - </dev/null >/dev/
                    echo -fcx-limited-range)
 # Symbols are bound at start, or the audio thread would enter the dynamic linker.
 ALL_LDFLAGS = -Wl,-z,now -Wl,--as-needed $(LDFLAGS)
-LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lfftw3f_threads -lm
+LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lfftw3f_threads -lwslay -lm
 
 SOURCES := $(wildcard dsp/*/*.c daemon/*/*.c)
 LIBRARY := $(OBJ)/libhearthru.a
@@ -45,6 +46,8 @@ $(LIBRARY): $(SOURCES:%.c=$(OBJ)/%.o)
 $(OBJ)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+$(OBJ)/daemon/web/page_files.o: $(wildcard daemon/web/page/*)
 
 PREFIX ?= /usr/local
 # A shell that is not bash leaves the tilde in PREFIX=~/.local.

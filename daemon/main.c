@@ -18,6 +18,8 @@ static const struct {
     {"doctor", command_doctor, "find what is wrong, and how to mend it"},
     {"run", command_run, "run the daemon"},
     {"ctl", command_ctl, "ask or change the running daemon"},
+    {"pair", command_pair, "let a phone control it"},
+    {"layout", command_layout, "write a layout for TouchOSC"},
     {"check", command_check, "check a config, preset or headset profile"},
     {"render", command_render, "run the engine on a sound file"},
     {"sim", command_sim, "be a simulated headset on the audio server"},

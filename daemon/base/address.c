@@ -7,23 +7,50 @@
 
 #include "daemon/base/text.h"
 
-static bool parse_host(char *host, union address *address)
+bool address_parse_host(const char *text, union address *address)
 {
-    if (host[0] == '[' && text_ends_with(host, "]")) {
-        host[strlen(host) - 1] = '\0';
-        address->v6.sin6_family = AF_INET6;
-        return inet_pton(AF_INET6, host + 1, &address->v6.sin6_addr) == 1;
-    }
-    const bool is_default = !host[0] || strcasecmp(host, "localhost") == 0;
-    address->v4.sin_family = AF_INET;
-    return inet_pton(AF_INET, is_default ? "127.0.0.1" : host, &address->v4.sin_addr) == 1;
+    *address = (union address){.v4.sin_family = AF_INET};
+    if (inet_pton(AF_INET, text, &address->v4.sin_addr) == 1)
+        return true;
+    const int brackets = text[0] == '[' && text_ends_with(text, "]");
+    struct address_text bare;
+    *address = (union address){.v6.sin6_family = AF_INET6};
+    if (!text_format(bare.text, sizeof bare.text, "%.*s", (int)strlen(text) - 2 * brackets,
+                     text + brackets) ||
+        inet_pton(AF_INET6, bare.text, &address->v6.sin6_addr) != 1)
+        return false;
+    *address = address_host(address);
+    return true;
 }
 
-static bool is_loopback(const union address *address)
+union address address_host(const union address *address)
 {
-    if (address->any.sa_family == AF_INET6)
-        return IN6_IS_ADDR_LOOPBACK(&address->v6.sin6_addr);
-    return ntohl(address->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    if (address->any.sa_family != AF_INET6 || !IN6_IS_ADDR_V4MAPPED(&address->v6.sin6_addr))
+        return address_with_port(*address, 0);
+    union address host = {.v4.sin_family = AF_INET};
+    host.v4.sin_addr.s_addr = address->v6.sin6_addr.s6_addr32[3];
+    return host;
+}
+
+bool address_same_host(const union address *a, const union address *b)
+{
+    const union address host_a = address_host(a);
+    const union address host_b = address_host(b);
+    return address_equal(&host_a, &host_b);
+}
+
+bool address_is_loopback(const union address *address)
+{
+    const union address host = address_host(address);
+    if (host.any.sa_family == AF_INET6)
+        return IN6_IS_ADDR_LOOPBACK(&host.v6.sin6_addr);
+    return host.any.sa_family == AF_INET &&
+           ntohl(host.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+}
+
+bool address_is_any(const union address *address)
+{
+    return address_same_host(address, &(union address){.v6.sin6_family = address->any.sa_family});
 }
 
 bool address_parse_listen(const char *text, union address *address, struct report *report)
@@ -38,10 +65,11 @@ bool address_parse_listen(const char *text, union address *address, struct repor
     struct address_text host;
     if (!digits[0] || digits[strspn(digits, "0123456789")] || port > UINT16_MAX ||
         !text_format(host.text, sizeof host.text, "%.*s", colon ? (int)(colon - text) : 0, text) ||
-        !parse_host(host.text, address))
+        !address_parse_host(host.text[0] && strcasecmp(host.text, "localhost") != 0 ? host.text
+                                                                                    : "127.0.0.1",
+                            address) ||
+        (address->any.sa_family == AF_INET6 && host.text[0] != '['))
         return report_add(report, "write HOST:PORT, such as 127.0.0.1:8000 or [::1]:8000, or off");
-    if (!is_loopback(address))
-        return report_add(report, "OSC has no passwords, so the host must be loopback: 127.0.0.1");
     *address = address_with_port(*address, (int)port);
     return true;
 }
@@ -80,17 +108,22 @@ bool address_equal(const union address *a, const union address *b)
     return a->v4.sin_addr.s_addr == b->v4.sin_addr.s_addr;
 }
 
+struct address_text address_format_host(const union address *address)
+{
+    const union address host = address_host(address);
+    struct address_text result = {"off"};
+    inet_ntop(host.any.sa_family,
+              host.any.sa_family == AF_INET6 ? (const void *)&host.v6.sin6_addr : &host.v4.sin_addr,
+              result.text, sizeof result.text);
+    return result;
+}
+
 struct address_text address_format(const union address *address)
 {
-    struct address_text result = {"off"};
-    char host[INET6_ADDRSTRLEN];
-    if (address->any.sa_family == AF_INET6)
-        text_format(result.text, sizeof result.text, "[%s]:%d",
-                    inet_ntop(AF_INET6, &address->v6.sin6_addr, host, sizeof host),
-                    address_port(address));
-    else if (address->any.sa_family == AF_INET)
-        text_format(result.text, sizeof result.text, "%s:%d",
-                    inet_ntop(AF_INET, &address->v4.sin_addr, host, sizeof host),
-                    address_port(address));
+    const struct address_text host = address_format_host(address);
+    struct address_text result = host;
+    if (address->any.sa_family != AF_UNSPEC)
+        text_format(result.text, sizeof result.text, strchr(host.text, ':') ? "[%s]:%d" : "%s:%d",
+                    host.text, address_port(address));
     return result;
 }

@@ -10,6 +10,8 @@ enum { LINE_BYTES = 1024, OVERFLOW_NOTE_BYTES = 64 };
 
 bool report_add(struct report *report, const char *format, ...)
 {
+    if (!report)
+        return false;
     char line[LINE_BYTES];
     va_list arguments;
     va_start(arguments, format);

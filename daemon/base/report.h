@@ -17,7 +17,8 @@ struct report {
     char text[REPORT_BYTES]; /* a line for each, with no final newline */
 };
 
-/* Adds a line, and returns false so that a failing function can end with it. */
+/* Adds a line, and returns false so that a failing function can end with it. The report may be
+ * NULL, where nobody wants the reason. */
 bool report_add(struct report *report, const char *format, ...) PRINTF_LIKE(2);
 
 /* Adds each line of the text. Returns false. */

@@ -149,3 +149,24 @@ bool text_is_slip_of(const char *word, const char *wanted)
 {
     return edit_distance(word, wanted) <= 2;
 }
+
+bool text_next_item(const char **rest, const char *separators, struct text_item *item)
+{
+    const char *start = *rest;
+    while (*start && (*start == ' ' || *start == '\t' || strchr(separators, *start)))
+        start++;
+    size_t length = strcspn(start, separators);
+    *rest = start + length;
+    while (length && (start[length - 1] == ' ' || start[length - 1] == '\t'))
+        length--;
+    item->is_cut = !text_format(item->text, sizeof item->text, "%.*s", (int)length, start);
+    return length > 0;
+}
+
+FILE *text_stream(char **text, size_t *size)
+{
+    FILE *stream = open_memstream(text, size);
+    if (!stream)
+        abort();
+    return stream;
+}

@@ -1,6 +1,8 @@
 /* Small jobs on strings. The program stays in the C locale, so numbers always have a point. */
 #pragma once
 
+#include <stdio.h>
+
 #include "daemon/base/report.h"
 
 /* What comes along when text is copied from a web page. */
@@ -20,6 +22,20 @@ bool text_format(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE
 
 /* Adds an item to a list that is separated by commas. */
 void text_list_add(char *list, size_t size, const char *item);
+
+enum { TEXT_ITEM_BYTES = 128 };
+
+struct text_item {
+    char text[TEXT_ITEM_BYTES];
+    bool is_cut;
+};
+
+/* Takes the next item of a list, without the blanks around it, and leaves `*rest` just after it.
+ * Empty ones are passed over. False at the end. */
+bool text_next_item(const char **rest, const char *separators, struct text_item *item);
+
+/* A stream that writes into a new string. Close it, and then free() that. */
+FILE *text_stream(char **text, size_t *size);
 
 /* Without its newline, and as an int for %.*s. */
 int text_line_length(const char *line);

@@ -91,7 +91,7 @@ static struct path with_full_path(const char *key, const char *value)
 {
     if (strcasecmp(key, "preset") == 0 && preset_is_path(value))
         return path_absolute(value);
-    const struct parameter *parameter = parameter_find(key, &(struct report){0});
+    const struct parameter *parameter = parameter_lookup(key);
     return asset_resolve(parameter ? parameter : &parameters[0], ".", value);
 }
 

@@ -184,7 +184,8 @@ static void check_daemon(struct doctor *doctor, const struct report *absence)
                  "%s", problem);
     }
     if (osc_is_well)
-        tell(doctor, "ports", NULL, "OSC: %s", text_in(status, "osc"));
+        tell(doctor, "ports", NULL, "OSC: %s, web page: %s", text_in(status, "osc"),
+             text_in(status, "web"));
 }
 
 static void examine(struct doctor *doctor, struct startup *startup, const char *name,

@@ -6,10 +6,7 @@
 #include "daemon/commands/commands.h"
 #include "daemon/commands/usage.h"
 #include "daemon/settings/readings.h"
-#include "daemon/settings/value.h"
-
-static const char *const TYPE_WORDS[] = {"number", "integer", "switch", "choice", "text"};
-static const char *const ACCESS_WORDS[] = {"anyone", "latched", "guard", "local", "live"};
+#include "daemon/settings/value_json.h"
 
 static const char INTRODUCTION[] =
     "# Parameters\n\n"
@@ -42,7 +39,7 @@ static void print_page(void)
         printf("| `%s` | %s | %s | %s | %s |\n", parameter->name,
                parameter->type == TYPE_TEXT ? "text" : value_format_range(parameter).text,
                value_format(parameter, value_initial(parameter)).text,
-               ACCESS_WORDS[parameter->access], parameter->description);
+               access_words[parameter->access], parameter->description);
     }
     fputs(READINGS_INTRODUCTION, stdout);
     for (size_t i = 0; i < reading_count; i++)
@@ -50,30 +47,9 @@ static void print_page(void)
                readings[i].description);
 }
 
-static json_t *describe(const struct parameter *parameter)
-{
-    json_t *row = json_pack("{s:s, s:s, s:s, s:s*, s:s, s:s}", "name", parameter->name, "type",
-                            TYPE_WORDS[parameter->type], "access", ACCESS_WORDS[parameter->access],
-                            "unit", parameter->unit, "description", parameter->description,
-                            "default", value_format(parameter, value_initial(parameter)).text);
-    if (parameter->type != TYPE_TEXT)
-        json_object_update_new(row, json_pack("{s:f, s:f, s:b}", "lowest", parameter->lowest,
-                                              "highest", parameter->highest, "logarithmic",
-                                              parameter->logarithmic));
-    if (parameter->type == TYPE_CHOICE) {
-        json_t *choices = json_array();
-        for (size_t i = 0; i <= (size_t)parameter->highest; i++)
-            json_array_append_new(choices, json_string(parameter->choices[i]));
-        json_object_set_new(row, "choices", choices);
-    }
-    return row;
-}
-
 static void print_json(void)
 {
-    json_t *table = json_array();
-    for (size_t i = 0; i < parameter_count; i++)
-        json_array_append_new(table, describe(&parameters[i]));
+    json_t *table = parameters_to_json();
     json_dumpf(table, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(7));
     putchar('\n');
     json_decref(table);

@@ -13,12 +13,14 @@
 #include "daemon/control/verbs.h"
 #include "daemon/files/startup.h"
 #include "daemon/files/state_file.h"
-#include "daemon/osc/server.h"
+#include "daemon/web/server.h"
 
 struct daemon {
     struct hub hub;
     struct ctl_server *ctl;
+    struct door *door;
     struct osc_server *osc;
+    struct web_server *web;
     struct reloader *reloader;
     struct sound *sound;
     struct connection *connection;
@@ -76,12 +78,16 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
     daemon->ctl = ctl_server_new(hub, report);
     if (!daemon->ctl)
         return false;
-    daemon->osc = osc_server_new(hub);
+    daemon->door = door_new(hub);
+    daemon->osc = osc_server_new(hub, daemon->door);
     if (osc_is_required && osc_server_has_failed(daemon->osc))
         return false;
     daemon->reloader = reloader_new(hub, startup_config_path(startup).text);
     daemon->sound = sound_new(hub, report);
     if (!daemon->sound)
+        return false;
+    daemon->web = web_server_new(hub, daemon->door, daemon->osc, daemon->sound, report);
+    if (!daemon->web)
         return false;
     daemon->exposure = exposure_watch_new(hub, daemon->sound);
     daemon->connection = connection_new(hub, daemon->sound, backend);
@@ -94,11 +100,13 @@ static void free_parts(struct daemon *daemon)
 {
     service_free(daemon->service);
     keeper_free(daemon->keeper);
+    web_server_free(daemon->web);
     exposure_watch_free(daemon->exposure);
     connection_free(daemon->connection);
     sound_free(daemon->sound);
     reloader_free(daemon->reloader);
     osc_server_free(daemon->osc);
+    door_free(daemon->door);
     ctl_server_free(daemon->ctl);
     sd_event_unref(daemon->hub.loop);
 }

@@ -6,6 +6,7 @@
 #include "daemon/base/log.h"
 #include "daemon/base/text.h"
 #include "daemon/base/version.h"
+#include "daemon/files/presets.h"
 
 void hub_join(struct hub *hub, struct hub_member member)
 {
@@ -64,6 +65,16 @@ void status_add_problems(json_t *status, const struct report *report)
     for (const char *line = report->text; *line; line = text_next_line(line))
         json_array_append_new(json_object_get(status, "problems"),
                               json_stringn(line, (size_t)text_line_length(line)));
+}
+
+json_t *status_presets(void)
+{
+    struct path_list names = preset_names();
+    json_t *presets = json_array();
+    for (size_t i = 0; i < names.count; i++)
+        json_array_append_new(presets, status_text(names.paths[i]));
+    path_list_free(&names);
+    return presets;
 }
 
 void status_add_note(json_t *status, const char *note)

@@ -34,6 +34,9 @@ sd_event_source *loop_add_timer(sd_event *loop, sd_event_time_handler_t handler,
 
 void loop_set_timer(sd_event_source *timer, unsigned delay_ms)
 {
+    /* Parts may still ask as they are taken down. */
+    if (sd_event_get_state(sd_event_source_get_event(timer)) == SD_EVENT_FINISHED)
+        return;
     require(sd_event_source_set_time_relative(timer, (uint64_t)delay_ms * US_PER_MS));
     require(sd_event_source_set_enabled(timer, SD_EVENT_ONESHOT));
 }

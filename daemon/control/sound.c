@@ -66,6 +66,21 @@ struct design_notes sound_notes(const struct sound *sound)
     return worker_notes(sound->worker, NULL, NULL);
 }
 
+double sound_rate_hz(const struct sound *sound)
+{
+    return sound->stream.rate_hz;
+}
+
+void sound_predict(struct sound *sound)
+{
+    worker_predict(sound->worker);
+}
+
+bool sound_prediction(const struct sound *sound, uint64_t *seen, struct panel *panel)
+{
+    return worker_prediction(sound->worker, seen, panel);
+}
+
 void sound_reload(struct sound *sound)
 {
     worker_doubt_files(sound->worker);
@@ -127,10 +142,9 @@ static void describe(void *context, json_t *status)
 {
     const struct sound *sound = context;
     const struct design_notes notes = worker_notes(sound->worker, NULL, NULL);
-    json_object_update_new(status, json_pack("{s:o, s:f, s:f}", "profile",
+    json_object_update_new(status, json_pack("{s:o, s:f}", "profile",
                                              status_text(sound->hub->settings.headset.profile),
-                                             "boost_cut_db", notes.boost_cut_db, "limiting_db",
-                                             engine_take_limiting_db(sound->engine)));
+                                             "boost_cut_db", notes.boost_cut_db));
     json_object_set_new(status, "cues",
                         json_integer((json_int_t)cue_player_count(sound->hub->cues)));
     if (sound->hub->settings.compensation.enabled) {
@@ -148,6 +162,13 @@ static void add_readings(void *context, json_t *values)
 {
     const struct design_notes notes = sound_notes(context);
     compensation_report(&notes.compensation, values);
+}
+
+/* Asking clears it, so it is in the status only for ctl, and not for every page. */
+static json_t *take_limiting(void *context, const char *const arguments[], struct report *report)
+{
+    (void)arguments, (void)report;
+    return json_real(engine_take_limiting_db(((const struct sound *)context)->engine));
 }
 
 static json_t *reset_compensation(void *context, const char *const arguments[],
@@ -175,7 +196,8 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         sound_free(sound);
         return NULL;
     }
-    static const struct hub_verb VERBS[] = {{"reset", 0, reset_compensation}, {0}};
+    static const struct hub_verb VERBS[] = {
+        {"reset", 0, reset_compensation}, {"limiting", 0, take_limiting}, {0}};
     hub_join(hub, (struct hub_member){sound, on_change, describe, add_readings, .verbs = VERBS});
     request_design(sound);
     return sound;

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "daemon/control/hub.h"
-#include "daemon/design/designer.h"
-#include "daemon/engine/engine.h"
+#include "daemon/design/worker.h"
 
 struct sound;
 
@@ -19,6 +18,13 @@ void sound_restart(struct sound *sound, double rate_hz);
 
 void sound_set_stream(struct sound *sound, struct stream stream);
 void sound_set_dose_spent(struct sound *sound, bool is_spent);
+
+/* 0 while there is no server. */
+double sound_rate_hz(const struct sound *sound);
+
+/* As worker_predict() and worker_prediction(). */
+void sound_predict(struct sound *sound);
+bool sound_prediction(const struct sound *sound, uint64_t *seen, struct panel *panel);
 
 /* About the last finished design. */
 struct design_notes sound_notes(const struct sound *sound);

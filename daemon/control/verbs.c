@@ -64,8 +64,11 @@ static json_t *stop(void *context, const char *const arguments[], struct report 
 static json_t *status(void *context, const char *const arguments[], struct report *report)
 {
     struct hub *hub = context;
-    (void)arguments, (void)report;
-    return hub_status(hub);
+    (void)arguments;
+    json_t *all = hub_status(hub);
+    json_object_set_new(all, "limiting_db",
+                        hub_request(hub, (const char *[]){"limiting"}, 1, report));
+    return all;
 }
 
 void verbs_join(struct hub *hub)

@@ -1,5 +1,6 @@
 #include "daemon/design/worker.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,9 +26,12 @@ struct worker {
     struct design_notes notes;
     struct report problems;
     struct path_list files;
+    bool wants_prediction;
+    uint64_t predicted_serial;
+    struct panel prediction;
 };
 
-enum job { JOB_STOP, JOB_TUNE, JOB_REFINE, JOB_LISTEN };
+enum job { JOB_STOP, JOB_TUNE, JOB_REFINE, JOB_LISTEN, JOB_PREDICT };
 enum { LISTEN_NS = 40000000, NS_PER_S = 1000000000 };
 
 static enum job wait_for_job(struct worker *worker, struct request *request)
@@ -39,7 +43,7 @@ static enum job wait_for_job(struct worker *worker, struct request *request)
     until.tv_nsec = (until.tv_nsec + LISTEN_NS) % NS_PER_S;
     const bool listens = request->stream.open && request->settings.compensation.enabled;
     int waited = 0;
-    while (!worker->requested && !worker->stopping && !waited &&
+    while (!worker->requested && !worker->stopping && !waited && !worker->wants_prediction &&
            (worker->cancelled || !designer_can_refine(worker->designer)))
         waited = listens && !worker->cancelled
                      ? pthread_cond_clockwait(&worker->wake, &worker->lock, CLOCK_MONOTONIC, &until)
@@ -47,7 +51,10 @@ static enum job wait_for_job(struct worker *worker, struct request *request)
     const enum job job = worker->stopping    ? JOB_STOP
                          : worker->requested ? JOB_TUNE
                          : waited            ? JOB_LISTEN
-                                             : JOB_REFINE;
+                         : !worker->cancelled && designer_can_refine(worker->designer)
+                             ? JOB_REFINE
+                             : JOB_PREDICT;
+    worker->wants_prediction &= job != JOB_PREDICT;
     worker->notes.compensation = designer_notes(worker->designer).compensation;
     if (job == JOB_TUNE) {
         *request = worker->request;
@@ -88,6 +95,29 @@ static void tune(struct worker *worker, const struct request *request)
     pthread_mutex_unlock(&worker->lock);
 }
 
+static void predict_eardrum(struct worker *worker, const struct request *request)
+{
+    if (!request->stream.open || designer_can_refine(worker->designer))
+        return;
+    struct settings unmuted = request->settings;
+    unmuted.mute = false;
+    const struct headset *headset = designer_headset(worker->designer);
+    const double checked_ms = request->stream.checked_latency_ms;
+    const struct prediction prediction = {
+        headset, simulated_latency_ms(checked_ms > 0.0 ? checked_ms : NAN, &unmuted, headset),
+        LEFT};
+    struct panel panel = {0};
+    struct report report = {0};
+    const bool good = predict(&prediction, worker->designer, &unmuted, request->stream, &panel,
+                              &(struct score){0}, &report);
+    malloc_trim(0);
+    pthread_mutex_lock(&worker->lock);
+    if (good)
+        worker->prediction = panel;
+    worker->predicted_serial = request->serial;
+    pthread_mutex_unlock(&worker->lock);
+}
+
 static void *work(void *context)
 {
     struct worker *worker = context;
@@ -97,6 +127,8 @@ static void *work(void *context)
         if (job == JOB_TUNE || (job == JOB_REFINE && designer_refine(worker->designer)) ||
             has_adapted)
             tune(worker, &request);
+        if (job == JOB_PREDICT)
+            predict_eardrum(worker, &request);
     }
     return NULL;
 }
@@ -159,6 +191,26 @@ void worker_reset_compensation(struct worker *worker)
     pthread_mutex_lock(&worker->lock);
     worker->resets_compensation = true;
     pthread_mutex_unlock(&worker->lock);
+}
+
+void worker_predict(struct worker *worker)
+{
+    pthread_mutex_lock(&worker->lock);
+    worker->wants_prediction = worker->predicted_serial != worker->request.serial;
+    if (worker->wants_prediction)
+        pthread_cond_signal(&worker->wake);
+    pthread_mutex_unlock(&worker->lock);
+}
+
+bool worker_prediction(struct worker *worker, uint64_t *seen, struct panel *panel)
+{
+    pthread_mutex_lock(&worker->lock);
+    const bool is_new = worker->predicted_serial != *seen && worker->prediction.trace_count;
+    if (is_new)
+        *panel = worker->prediction;
+    *seen = worker->predicted_serial;
+    pthread_mutex_unlock(&worker->lock);
+    return is_new;
 }
 
 void worker_cancel(struct worker *worker)

@@ -5,6 +5,7 @@
 
 #include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
+#include "daemon/plot/prediction.h"
 
 struct worker;
 
@@ -21,6 +22,13 @@ void worker_doubt_files(struct worker *worker);
 
 /* The next request starts the compensation from flat. */
 void worker_reset_compensation(struct worker *worker);
+
+/* Asks for the left eardrum's response to the last request, once there is nothing else to do. It
+ * costs nothing if that is known already. */
+void worker_predict(struct worker *worker);
+
+/* True if there is a newer one than was seen. Start `*seen` from 0. */
+bool worker_prediction(struct worker *worker, uint64_t *seen, struct panel *panel);
 
 /* Once this returns, nothing that was requested so far reaches the engine. */
 void worker_cancel(struct worker *worker);

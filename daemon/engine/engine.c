@@ -21,7 +21,7 @@
 #define OPENING_FADE_MS 100.0
 
 /* Rides out a design on the worker, even at 192 kHz. */
-enum { HEARD_FRAMES = 32768 };
+enum { HEARD_FRAMES = 32768, WATCHED_FRAMES = 16384 };
 /* Rides out a control thread that is held up for a minute. */
 enum { METER_SLICES = 600 };
 
@@ -59,7 +59,8 @@ struct engine {
     struct mailbox mailbox;
     struct cue cues[MAX_CUES];
     struct capture capture;
-    struct ring *heard;
+    struct ring *heard, *watched;
+    atomic_bool is_watched;
     _Atomic enum gate gate;
     _Atomic float lowest_limiter_gain;
 };
@@ -102,6 +103,16 @@ static void pass_to_worker(struct ring *heard, const stereo *sources,
     ring_write(heard, pairs, frames);
 }
 
+static void pass_to_watchers(struct ring *watched, const stereo *before, const stereo *after,
+                             size_t frames)
+{
+    struct watched_frame both[CHUNK_FRAMES];
+    for (size_t n = 0; n < frames; n++)
+        both[n] = (struct watched_frame){{(float)before[n][LEFT], (float)before[n][RIGHT]},
+                                         {(float)after[n][LEFT], (float)after[n][RIGHT]}};
+    ring_write(watched, both, frames);
+}
+
 static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
                       size_t frames)
 {
@@ -134,6 +145,8 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
         (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
     protection_watch(&engine->protection, mics, limiter_gain < 1.0F, sound, frames);
     stereo_store(sound, ports[PORT_OUT_L] + at, ports[PORT_OUT_R] + at, frames);
+    if (atomic_load_explicit(&engine->is_watched, memory_order_relaxed))
+        pass_to_watchers(engine->watched, mics, sound, frames);
 
     fade_gain(fade, from->send_gain, to->send_gain, mics, frames);
     stereo_store(mics, ports[PORT_SEND_L] + at, ports[PORT_SEND_R] + at, frames);
@@ -199,6 +212,7 @@ struct engine *engine_new(void)
     struct engine *engine = allocate(1, sizeof *engine);
     atomic_store(&engine->lowest_limiter_gain, 1.0F);
     engine->heard = ring_new(HEARD_FRAMES, sizeof(struct heard_pair));
+    engine->watched = ring_new(WATCHED_FRAMES, sizeof(struct watched_frame));
     engine->protection.slices = ring_new(METER_SLICES, sizeof(struct meter_slice));
     return engine;
 }
@@ -223,6 +237,7 @@ void engine_free(struct engine *engine)
         return;
     stop(engine);
     ring_free(engine->heard);
+    ring_free(engine->watched);
     ring_free(engine->protection.slices);
     free(engine);
 }
@@ -278,4 +293,10 @@ struct ring *engine_heard(struct engine *engine)
 struct ring *engine_slices(struct engine *engine)
 {
     return engine->protection.slices;
+}
+
+struct ring *engine_watch(struct engine *engine, bool is_watched)
+{
+    atomic_store(&engine->is_watched, is_watched);
+    return engine->watched;
 }

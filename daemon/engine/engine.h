@@ -40,3 +40,11 @@ struct ring *engine_heard(struct engine *engine);
 
 /* For one other thread to read: struct meter_slice, while the stream is open. */
 struct ring *engine_slices(struct engine *engine);
+
+/* The microphones and the output. */
+struct watched_frame {
+    float before[EARS], after[EARS];
+};
+
+/* For the control thread to read: those frames, for as long as it watches. */
+struct ring *engine_watch(struct engine *engine, bool is_watched);

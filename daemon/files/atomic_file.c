@@ -82,18 +82,23 @@ void atomic_file_abandon(struct atomic_file *file)
         unlink(file->temporary.text);
 }
 
+bool atomic_file_finish(struct atomic_file *file, const void *bytes, size_t size,
+                        struct report *report)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t written = write(file->fd, (const char *)bytes + done, size - done);
+        if (written < 0)
+            return fail(file, report);
+        done += (size_t)written;
+    }
+    return atomic_file_commit(file, report);
+}
+
 bool atomic_file_save(const char *path, const char *text, struct report *report)
 {
     struct atomic_file file;
-    if (!atomic_file_begin(&file, path, report))
-        return false;
-    while (*text) {
-        const ssize_t written = write(file.fd, text, strlen(text));
-        if (written < 0)
-            return fail(&file, report);
-        text += written;
-    }
-    return atomic_file_commit(&file, report);
+    return atomic_file_begin(&file, path, report) &&
+           atomic_file_finish(&file, text, strlen(text), report);
 }
 
 bool atomic_file_back_up(const char *path, struct report *report)

@@ -15,6 +15,8 @@ bool atomic_file_begin(struct atomic_file *file, const char *path, struct report
 
 /* Each of these ends the file. */
 bool atomic_file_commit(struct atomic_file *file, struct report *report);
+bool atomic_file_finish(struct atomic_file *file, const void *bytes, size_t size,
+                        struct report *report);
 void atomic_file_abandon(struct atomic_file *file);
 
 bool atomic_file_save(const char *path, const char *text, struct report *report);

@@ -1,6 +1,5 @@
 #include "daemon/files/json_file.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,11 +17,7 @@ static bool write_whole(const char *path, const char *text, struct report *repor
         return false;
     if (file.temporary.text[0])
         fchmod(file.fd, S_IRUSR | S_IWUSR);
-    if (dprintf(file.fd, "%s\n", text) >= 0)
-        return atomic_file_commit(&file, report);
-    report_add(report, "cannot write %s: %s", path, strerror(errno));
-    atomic_file_abandon(&file);
-    return false;
+    return atomic_file_finish(&file, text, strlen(text), report);
 }
 
 bool json_file_save(const char *path, int version, json_t *object, struct report *report)

@@ -222,9 +222,7 @@ bool preset_save(struct layers *layers, const char *name, struct report *report)
                            layers->preset.given[i] || layers->live.given[i]);
     char *text = NULL;
     size_t size = 0;
-    FILE *memory = open_memstream(&text, &size);
-    if (!memory)
-        abort();
+    FILE *memory = text_stream(&text, &size);
     fputs("# A preset saved by hearthru. `hearthru parameters` explains each key.\n", memory);
     settings_file_write(memory, &preset);
     fclose(memory);

@@ -12,6 +12,19 @@ struct path settings_file_default_config(void)
     return path_in_config("hearthru.cfg");
 }
 
+/* False unless every item is a string, and all fit. */
+static bool join_list(const config_setting_t *list, char *text, size_t room)
+{
+    text[0] = '\0';
+    for (unsigned i = 0; i < (unsigned)config_setting_length(list); i++) {
+        const char *item = config_setting_get_string(config_setting_get_elem(list, i));
+        if (!item || strlen(text) + strlen(", ") + strlen(item) >= room)
+            return false;
+        text_list_add(text, room, item);
+    }
+    return true;
+}
+
 bool settings_file_read_value(const struct parameter *parameter, const struct cfg_entry *entry,
                               struct layer *layer, struct report *report)
 {
@@ -33,8 +46,13 @@ bool settings_file_read_value(const struct parameter *parameter, const struct cf
                                &value, report);
         break;
     default:
-        report_add(report, "%s is a list; it takes one value: %s", parameter->name,
-                   value_format_range(parameter).text);
+        if (!parameter->is_list)
+            return report_add(report, "%s is a list; it takes one value: %s", parameter->name,
+                              value_format_range(parameter).text);
+        if (!join_list(setting, text.text, parameter->text_bytes))
+            return report_add(report, "%s takes texts in double quotes, of up to %zu bytes in all",
+                              parameter->name, parameter->text_bytes - 1);
+        good = value_from_text(parameter, text.text, &value, report);
     }
     if (good)
         layer_put(layer, parameter, value);

@@ -1,6 +1,7 @@
 /* Beside each live change, the file keeps what hearthru.cfg and the preset said of that key. So an
  * edit that was made while the daemon was not running still beats the older live change. */
 #include "daemon/files/state_file.h"
+#include "daemon/base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -40,9 +41,7 @@ char *state_file_text(const struct layers *layers)
 {
     char *text = NULL;
     size_t size = 0;
-    FILE *file = open_memstream(&text, &size);
-    if (!file)
-        abort();
+    FILE *file = text_stream(&text, &size);
     fprintf(file,
             "# hearthru's last preset and live changes. Remove this file to forget them.\nversion "
             "= %d;\npreset = %s;\n",

@@ -87,12 +87,13 @@ bool measure_level(struct measurement *measurement, struct report *report)
     char value[ANSWER_BYTES];
     text_format(value, sizeof value, "%.1f", meter_dba - level_dbfs);
     char volume[ANSWER_BYTES];
-    text_format(volume, sizeof volume, "%.6f",
-                device_volumes(measurement->device, &measurement->wiring).mic);
-    if (!cfg_edit(
-            measurement->config.text,
-            (const char *[]){"calibration.mic_spl", value, "calibration.mic_volume", volume, NULL},
-            report))
+    const double mic_volume = device_volumes(measurement->device, &measurement->wiring).mic;
+    const bool has_volume = mic_volume > 0.0 || measurement->settings.mic_volume > 0.0;
+    text_format(volume, sizeof volume, "%.6f", mic_volume);
+    if (!cfg_edit(measurement->config.text,
+                  (const char *[]){"calibration.mic_spl", value,
+                                   has_volume ? "calibration.mic_volume" : NULL, volume, NULL},
+                  report))
         return false;
     printf("Set calibration.mic_spl to %s in %s.\n", value, measurement->config.text);
     return true;

@@ -1,35 +1,13 @@
 #include "daemon/osc/endpoint.h"
 
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "daemon/base/clock.h"
+#include "daemon/base/interfaces.h"
 #include "dsp/core/units.h"
 
-/* Rides out a burst while the control thread is saving a file. */
-enum { RECEIVE_BUFFER_BYTES = 1 << 20 };
-
-bool endpoint_open(struct endpoint *endpoint, const union address *address, struct report *report)
-{
-    const int fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    union address own = {0};
-    socklen_t size = sizeof own;
-    if (fd < 0 || bind(fd, &address->any, address_size(address)) != 0 ||
-        getsockname(fd, &own.any, &size) != 0) {
-        report_add(report, "cannot listen for OSC on %s: %s; choose another port",
-                   address_format(address).text, strerror(errno));
-        if (fd >= 0)
-            close(fd);
-        return false;
-    }
-    const bool is_v6 = own.any.sa_family == AF_INET6;
-    setsockopt(fd, is_v6 ? SOL_IPV6 : SOL_IP, is_v6 ? IPV6_RECVERR : IP_RECVERR, &(int){1},
-               sizeof(int));
-    setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){RECEIVE_BUFFER_BYTES}, sizeof(int));
-    *endpoint = (struct endpoint){.fd = fd, .own = own, .reply_port = endpoint->reply_port};
-    return true;
-}
+/* After this long, a phone may have slept through feedback. */
+#define ABSENCE_S 30.0
 
 static size_t find_listener(const struct endpoint *endpoint, const union address *address)
 {
@@ -39,16 +17,21 @@ static size_t find_listener(const struct endpoint *endpoint, const union address
     return i;
 }
 
+static void forget(struct endpoint *endpoint, size_t index)
+{
+    memmove(&endpoint->listeners[index], &endpoint->listeners[index + 1],
+            (--endpoint->listener_count - index) * sizeof(struct listener));
+}
+
 /* Each run of oscsend has a new port, and those would crowd out the real controllers. */
 static void forget_closed_ports(struct endpoint *endpoint)
 {
     union address closed = {0};
     struct msghdr bounce = {.msg_name = &closed, .msg_namelen = sizeof closed};
-    while (recvmsg(endpoint->fd, &bounce, MSG_ERRQUEUE) >= 0) {
+    while (recvmsg(endpoint->port.fd, &bounce, MSG_ERRQUEUE) >= 0) {
         const size_t i = find_listener(endpoint, &closed);
-        if (i < endpoint->listener_count && !endpoint->listeners[i].lasting)
-            memmove(&endpoint->listeners[i], &endpoint->listeners[i + 1],
-                    (--endpoint->listener_count - i) * sizeof(struct listener));
+        if (i < endpoint->listener_count && !endpoint->listeners[i].is_reply_port)
+            forget(endpoint, i);
     }
 }
 
@@ -56,51 +39,61 @@ ssize_t endpoint_receive(struct endpoint *endpoint, char *bytes, size_t room, un
 {
     forget_closed_ports(endpoint);
     socklen_t size = sizeof *from;
-    return recvfrom(endpoint->fd, bytes, room, 0, &from->any, &size);
+    return recvfrom(endpoint->port.fd, bytes, room, 0, &from->any, &size);
 }
 
-/* The sender, and its reply port if that is another one. Never ourselves. */
-static size_t listeners_of(const struct endpoint *endpoint, const union address *sender,
-                           struct listener both[2])
+static void remember(struct endpoint *endpoint, const union address *address,
+                     const union address *sender)
 {
-    const union address reply = address_with_port(*sender, endpoint->reply_port);
-    both[0] = (struct listener){*sender, false};
-    both[1] = (struct listener){reply, true};
-    return endpoint->reply_port && !address_equal(&reply, sender) &&
-                   !address_equal(&reply, &endpoint->own)
-               ? 2
-               : 1;
+    const size_t found = find_listener(endpoint, address);
+    struct listener listener = found < endpoint->listener_count
+                                   ? endpoint->listeners[found]
+                                   : (struct listener){*address, .heard_at_s = -INFINITY};
+    listener.is_reply_port = address_port(address) == endpoint->reply_port;
+    /* An app that starts anew sends from a new port. On this machine, so does every oscsend. */
+    const bool has_restarted =
+        listener.sending_port != address_port(sender) && !address_is_loopback(sender);
+    if (listener.is_reply_port &&
+        (has_restarted || clock_now_s() > listener.heard_at_s + ABSENCE_S))
+        listener.state_left = parameter_count;
+    listener.heard_at_s = clock_now_s();
+    listener.sending_port = address_port(sender);
+
+    const size_t at = smaller(found, MAX_LISTENERS - 1);
+    endpoint->listener_count = larger(endpoint->listener_count, at + 1);
+    memmove(&endpoint->listeners[1], &endpoint->listeners[0], at * sizeof(struct listener));
+    endpoint->listeners[0] = listener;
 }
 
 void endpoint_remember(struct endpoint *endpoint, const union address *sender)
 {
-    struct listener both[2];
-    const size_t count = listeners_of(endpoint, sender, both);
-    for (size_t i = 0; i < count; i++) {
-        const size_t at = smaller(find_listener(endpoint, &both[i].address), MAX_LISTENERS - 1);
-        endpoint->listener_count = larger(endpoint->listener_count, at + 1);
-        memmove(&endpoint->listeners[1], &endpoint->listeners[0], at * sizeof(struct listener));
-        endpoint->listeners[0] = both[i];
-    }
+    remember(endpoint, sender, sender);
+    const union address reply = address_with_port(*sender, endpoint->reply_port);
+    const bool is_ourselves = endpoint->reply_port == address_port(&endpoint->port.own) &&
+                              address_is_this_machine(sender);
+    if (endpoint->reply_port && !is_ourselves)
+        remember(endpoint, &reply, sender);
 }
 
-static bool send_bytes(int fd, const void *bytes, size_t size, const union address *to)
+void endpoint_expel(struct endpoint *endpoint, const struct door *door)
 {
-    return sendto(fd, bytes, size, 0, &to->any, address_size(to)) >= 0;
+    for (size_t i = endpoint->listener_count; i-- > 0;)
+        if (!endpoint->port.reader || !door_admits(door, &endpoint->listeners[i].address))
+            forget(endpoint, i);
 }
 
-void endpoint_send(struct endpoint *endpoint, const union address *to, const char *address,
-                   lo_message message)
+bool listener_belongs_to(const struct listener *listener, const union address *sender)
 {
-    struct listener both[2];
-    const struct listener *listeners = to ? both : endpoint->listeners;
-    const size_t count = to ? listeners_of(endpoint, to, both) : endpoint->listener_count;
-    size_t size = 0;
-    void *bytes = lo_message_serialise(message, address, NULL, &size);
+    return listener->is_reply_port ? address_same_host(&listener->address, sender)
+                                   : address_equal(&listener->address, sender);
+}
+
+void endpoint_send(const struct endpoint *endpoint, const struct listener *listener,
+                   const void *bytes, size_t size)
+{
     /* A bounce from one port fails the next send, whoever that is for. */
-    for (size_t i = 0; bytes && i < count; i++)
-        if (!send_bytes(endpoint->fd, bytes, size, &listeners[i].address))
-            send_bytes(endpoint->fd, bytes, size, &listeners[i].address);
-    free(bytes);
-    lo_message_free(message);
+    for (int tries = 2; tries > 0; tries--)
+        if (sendto(endpoint->port.fd, bytes, size, 0, &listener->address.any,
+                   address_size(&listener->address)) >= 0)
+            return;
 }

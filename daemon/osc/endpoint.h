@@ -2,35 +2,38 @@
  * cannot bind to loopback. Control thread. */
 #pragma once
 
-#include <lo/lo.h>
-
-#include "daemon/base/address.h"
+#include "daemon/network/door.h"
+#include "daemon/network/port.h"
 
 enum { MAX_LISTENERS = 32 };
 
 struct listener {
     union address address;
-    bool lasting; /* a reply port, kept even while nothing listens there */
+    bool is_reply_port; /* kept even while nothing listens there */
+    double heard_at_s;
+    int sending_port;
+    size_t state_left; /* how many parameters of the whole state it is still owed */
 };
 
 struct endpoint {
-    int fd;
-    union address own;
+    struct listening_port port;
     int reply_port;
     struct listener listeners[MAX_LISTENERS]; /* the last heard first */
     size_t listener_count;
 };
 
-/* The caller closes `fd`. */
-bool endpoint_open(struct endpoint *endpoint, const union address *address, struct report *report);
-
 /* The size of the next packet, or -1 if there is none. */
 ssize_t endpoint_receive(struct endpoint *endpoint, char *bytes, size_t room, union address *from);
 
-/* From now on the sender gets feedback. */
+/* From now on the sender gets feedback. A reply port that is new is owed the whole state. */
 void endpoint_remember(struct endpoint *endpoint, const union address *sender);
 
-/* Sends to one controller, or to all where `to` is NULL, and frees the message. TouchOSC listens on
- * a port of its own and scripts on the one that they send from, so each gets it on both. */
-void endpoint_send(struct endpoint *endpoint, const union address *to, const char *address,
-                   lo_message message);
+/* Drops those that the door no longer admits. */
+void endpoint_expel(struct endpoint *endpoint, const struct door *door);
+
+/* TouchOSC listens on the reply port and scripts on the one that they send from, so a sender has
+ * both. */
+bool listener_belongs_to(const struct listener *listener, const union address *sender);
+
+void endpoint_send(const struct endpoint *endpoint, const struct listener *listener,
+                   const void *bytes, size_t size);

@@ -1,13 +1,15 @@
-/* Listens for OSC wherever osc.listen says, and moves when that changes. Control thread. */
+/* OSC over UDP, as a member of the hub. Control thread. */
 #pragma once
 
-#include "daemon/control/hub.h"
+#include "daemon/network/door.h"
 
 struct osc_server;
 
-/* Never NULL: the sound matters more than the remote control. */
-struct osc_server *osc_server_new(struct hub *hub);
+struct osc_server *osc_server_new(struct hub *hub, const struct door *door);
 void osc_server_free(struct osc_server *server);
 
-/* True if it could not listen, which it has logged. */
+/* True while it cannot listen where the settings say. */
 bool osc_server_has_failed(const struct osc_server *server);
+
+/* Its family is AF_UNSPEC while it does not listen. */
+union address osc_server_address(const struct osc_server *server);

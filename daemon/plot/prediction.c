@@ -11,13 +11,11 @@
 #define IMPULSE 1e-6F
 #define GRID_MS 1300.0
 
-enum { LEAK, PLAYED, EARDRUM, TARGET };
-
 static const struct trace STYLES[CHART_MAX_TRACES] = {
-    [LEAK] = {"leak", 0xE69F00, 1.5, false, {0}},
-    [PLAYED] = {"played", 0x8FC9EE, 1.0, false, {0}},
-    [EARDRUM] = {"eardrum", 0x0B3D91, 1.5, false, {0}},
-    [TARGET] = {"target", 0xD1352B, 1.0, true, {0}},
+    [TRACE_LEAK] = {"leak", 0xE69F00, 1.5, false, {0}},
+    [TRACE_PLAYED] = {"played", 0x8FC9EE, 1.0, false, {0}},
+    [TRACE_EARDRUM] = {"eardrum", 0x0B3D91, 1.5, false, {0}},
+    [TRACE_TARGET] = {"target", 0xD1352B, 1.0, true, {0}},
 };
 
 static void find_filters(struct tuning *tuning, size_t frames, struct response ears[EARS])
@@ -65,21 +63,22 @@ static struct score predict_ear(const struct prediction *prediction, struct fft 
     const struct headset *headset = prediction->headset;
     const struct response *open = headset_path(headset, 0, PATH_OPEN, ear);
     float complex *spectra[CHART_MAX_TRACES] = {
-        [LEAK] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_LEAK, ear)),
-        [PLAYED] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_DRIVER, ear)),
-        [EARDRUM] = fft_spectrum_of(fft, filter),
-        [TARGET] =
+        [TRACE_LEAK] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_LEAK, ear)),
+        [TRACE_PLAYED] = fft_spectrum_of(fft, headset_path(headset, 0, PATH_DRIVER, ear)),
+        [TRACE_EARDRUM] = fft_spectrum_of(fft, filter),
+        [TRACE_TARGET] =
             fft_spectrum_of(fft, open->length ? open : &(struct response){&(float){1.0F}, 1})};
-    fft_delay(fft, spectra[PLAYED], prediction->round_trip_ms * headset->rate_hz / 1000.0);
+    fft_delay(fft, spectra[TRACE_PLAYED], prediction->round_trip_ms * headset->rate_hz / 1000.0);
     float *goal = fft_new_levels(fft);
     for (size_t k = 0; k < fft->bins; k++) {
-        spectra[PLAYED][k] *= spectra[EARDRUM][k];
-        spectra[EARDRUM][k] = spectra[LEAK][k] + spectra[PLAYED][k];
-        spectra[TARGET][k] *=
+        spectra[TRACE_PLAYED][k] *= spectra[TRACE_EARDRUM][k];
+        spectra[TRACE_EARDRUM][k] = spectra[TRACE_LEAK][k] + spectra[TRACE_PLAYED][k];
+        spectra[TRACE_TARGET][k] *=
             (float complex)equaliser_response(wanted, fft_bin_hz(fft, k, headset->rate_hz));
-        goal[k] = sqrtf(fmaxf(power_of(spectra[TARGET][k]), power_of(spectra[LEAK][k])));
+        goal[k] =
+            sqrtf(fmaxf(power_of(spectra[TRACE_TARGET][k]), power_of(spectra[TRACE_LEAK][k])));
     }
-    const struct score score = score_eardrum(fft, headset->rate_hz, spectra[EARDRUM], goal);
+    const struct score score = score_eardrum(fft, headset->rate_hz, spectra[TRACE_EARDRUM], goal);
     for (size_t i = 0; i < CHART_MAX_TRACES; i++) {
         if (ear == prediction->shown_ear) {
             panel->traces[panel->trace_count] = STYLES[i];
@@ -125,7 +124,7 @@ bool predict_correction(const char *file, double rate_hz, struct panel *panel,
         return false;
     *panel = (struct panel){.title = "correction of the sources",
                             .subtitle = "left in orange, right in blue",
-                            .traces = {STYLES[LEAK], STYLES[EARDRUM]},
+                            .traces = {STYLES[TRACE_LEAK], STYLES[TRACE_EARDRUM]},
                             .trace_count = EARS};
     struct fft *fft = fft_new(ms_to_frames(GRID_MS, rate_hz));
     for (size_t ear = 0; ear < EARS; ear++) {

@@ -6,6 +6,8 @@
 #include "daemon/plot/chart.h"
 #include "dsp/hearthrough/score.h"
 
+enum { TRACE_LEAK, TRACE_PLAYED, TRACE_EARDRUM, TRACE_TARGET };
+
 struct prediction {
     const struct headset *headset;
     double round_trip_ms;

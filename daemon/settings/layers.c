@@ -54,6 +54,11 @@ bool parameter_admits(const struct parameter *parameter, enum origin origin, str
                       parameter->name);
 }
 
+double layers_highest_from_network(const struct layers *layers, const struct parameter *parameter)
+{
+    return guarded(layers, parameter, (struct value){.number = parameter->highest}).number;
+}
+
 bool layers_change(struct layers *layers, const struct parameter *parameter, struct value value,
                    enum origin origin, struct report *report)
 {

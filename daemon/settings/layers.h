@@ -28,6 +28,8 @@ void layers_resolve(const struct layers *layers, struct settings *settings);
 /* Whether it may be read or set from there at all. */
 bool parameter_admits(const struct parameter *parameter, enum origin origin, struct report *report);
 
+double layers_highest_from_network(const struct layers *layers, const struct parameter *parameter);
+
 /* A live change. From the network, a guard stops at hearthru.cfg's value. */
 bool layers_change(struct layers *layers, const struct parameter *parameter, struct value value,
                    enum origin origin, struct report *report);

@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-#include "daemon/base/address.h"
+#include "daemon/base/subnet.h"
 #include "daemon/base/text.h"
+#include "daemon/settings/aliases.h"
 #include "daemon/settings/readings.h"
 #include "daemon/settings/row.h"
 #include "daemon/settings/source_parameters.h"
@@ -16,6 +17,11 @@ const char *const hearthrough_mode_names[MODE_COUNT] = {"off", "direct", "parame
 
 static const char *const DUCK_MODES[] = {"off", "sources", "room"};
 static const char *const ALLOWANCES[] = {"who", "cautious", "niosh"};
+
+static bool check_web_listen(const char *text, struct report *report)
+{
+    return strcasecmp(text, "auto") == 0 || address_check_listen(text, report);
+}
 
 // clang-format off
 #define LIVEEQ_BAND(n, role, centre, width) \
@@ -136,10 +142,18 @@ static const struct parameter ROWS[] = {
     {"audio.period", "Frames to ask of PipeWire while the headset is there; 0 asks nothing",
      INTEGER(period_frames, 0, 8192, 64), .access = ACCESS_LOCAL},
 
-    {"osc.listen", "Loopback HOST:PORT for OSC, or off",
+    {"osc.listen", "HOST:PORT for OSC, or off; pairing widens loopback to the network",
      TEXT(osc.listen, "127.0.0.1:8000"), .check_text = address_check_listen},
     {"osc.reply_port", "Port on which controllers listen; 0 answers the sending port only",
      INTEGER(osc.reply_port, 0, 65535, 9000), .access = ACCESS_LOCAL},
+    {"osc.map", "Addresses of your own layout, as in /1/fader1 = hearthrough.gain",
+     TEXT(osc.map, ""), .is_list = true, .check_text = aliases_check},
+
+    {"web.listen", "HOST:PORT for the web page and OSCQuery, off, or auto for OSC's own",
+     TEXT(web_listen, "auto"), .check_text = check_web_listen},
+
+    {"network.allow", "Addresses and subnets that are let in with no pairing",
+     TEXT(allowed_hosts, ""), .is_list = true, .check_text = subnets_check},
 };
 // clang-format on
 
@@ -154,12 +168,19 @@ __attribute__((constructor)) static void fill_table(void)
                                                                MAX_PARAMETERS - COUNT_OF(ROWS));
 }
 
-const struct parameter *parameter_find(const char *name, struct report *report)
+const struct parameter *parameter_lookup(const char *name)
 {
     for (size_t i = 0; i < parameter_count; i++)
         if (strcasecmp(name, parameters[i].name) == 0)
             return &parameters[i];
+    return NULL;
+}
 
+const struct parameter *parameter_find(const char *name, struct report *report)
+{
+    const struct parameter *parameter = parameter_lookup(name);
+    if (parameter)
+        return parameter;
     if (reading_find(name)) {
         report_add(report, "%s is read-only", name);
         return NULL;

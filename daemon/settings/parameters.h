@@ -8,7 +8,7 @@
 /* An upper bound, for arrays with an entry for each parameter. */
 enum { MAX_PARAMETERS = 352, PARAMETER_NAME_BYTES = 128 };
 
-/* The field's C type is double, int, bool, int and char[SETTING_TEXT_BYTES], in this order. */
+/* The field's C type is double, int, bool, int and char[text_bytes], in this order. */
 enum parameter_type { TYPE_NUMBER, TYPE_INTEGER, TYPE_SWITCH, TYPE_CHOICE, TYPE_TEXT };
 
 enum parameter_access {
@@ -39,6 +39,8 @@ struct parameter {
     bool wraps;                  /* round a circle, so that no value is out of range */
     const struct effect *effect; /* whose setting it is, or NULL; such a field is always a double */
     const char *initial_text;
+    size_t text_bytes;
+    bool is_list; /* a text of items with commas between, which a file may give as a list */
     enum asset asset;
     bool (*check_text)(const char *text, struct report *report);
 };
@@ -52,5 +54,8 @@ static inline size_t parameter_index(const struct parameter *parameter)
     return (size_t)(parameter - parameters);
 }
 
-/* By name, in any letter case. A miss is reported with the nearest name. */
+/* By name, in any letter case, or NULL. */
+const struct parameter *parameter_lookup(const char *name);
+
+/* The same, but a miss is reported with the nearest name. */
 const struct parameter *parameter_find(const char *name, struct report *report);

@@ -4,29 +4,27 @@
 
 #include "dsp/core/units.h"
 
-#define SIXTEEN "ffffffffffffffff"
-
 /* Names are public: add to them, but never change them. */
 const struct reading readings[] = {
-    {"exposure.level", "f", "dBA", "At the louder eardrum, over the last second"},
-    {"exposure.level_l", "f", "dBA", "At the left eardrum"},
-    {"exposure.level_r", "f", "dBA", "At the right eardrum"},
-    {"exposure.leak", "f", "dBA", "The leak alone, at the louder eardrum"},
-    {"exposure.outside", "f", "dBA", "At the louder outside microphone"},
-    {"exposure.dose", "f", "%", "Share of the week's allowance that is used"},
-    {"exposure.minutes_left", "f", "min", "Until the allowance is used at this level"},
-    {"protect.cut", "f", "dB", "The limit's deepest cut in the last second"},
-    {"protect.howl_cut", "f", "dB", "How far the howl guard has the hear-through down"},
-    {"compensation.converged", "i", NULL, "Whether the compensation has settled"},
-    {"compensation.hold", "s", NULL, "Why it is not adapting, or empty"},
-    {"compensation.headroom", "f", "dB", "What the sources are turned down by, for its boosts"},
-    {"compensation.delay", "f", "ms", "The delay that it found"},
-    {"compensation.level_l", "f", "dB", "Its gain on the left ear"},
-    {"compensation.level_r", "f", "dB", "Its gain on the right ear"},
-    {"compensation.gains_l", SIXTEEN, "dB", "Its bands on the left"},
-    {"compensation.gains_r", SIXTEEN, "dB", "Its bands on the right"},
-    {"compensation.peaks_l", "", NULL, "Frequency and height of each resonance on the left"},
-    {"compensation.peaks_r", "", NULL, "Frequency and height of each resonance on the right"},
+    {"exposure.level", "dBA", "At the louder eardrum, over the last second"},
+    {"exposure.level_l", "dBA", "At the left eardrum"},
+    {"exposure.level_r", "dBA", "At the right eardrum"},
+    {"exposure.leak", "dBA", "The leak alone, at the louder eardrum"},
+    {"exposure.outside", "dBA", "At the louder outside microphone"},
+    {"exposure.dose", "%", "Share of the week's allowance that is used"},
+    {"exposure.minutes_left", "min", "Until the allowance is used at this level"},
+    {"protect.cut", "dB", "The limit's deepest cut in the last second"},
+    {"protect.howl_cut", "dB", "How far the howl guard has the hear-through down"},
+    {"compensation.converged", NULL, "Whether the compensation has settled"},
+    {"compensation.hold", NULL, "Why it is not adapting, or empty"},
+    {"compensation.headroom", "dB", "What the sources are turned down by, for its boosts"},
+    {"compensation.delay", "ms", "The delay that it found"},
+    {"compensation.level_l", "dB", "Its gain on the left ear"},
+    {"compensation.level_r", "dB", "Its gain on the right ear"},
+    {"compensation.gains_l", "dB", "Its bands on the left"},
+    {"compensation.gains_r", "dB", "Its bands on the right"},
+    {"compensation.peaks_l", NULL, "Frequency and height of each resonance on the left"},
+    {"compensation.peaks_r", NULL, "Frequency and height of each resonance on the right"},
 };
 
 _Static_assert(COUNT_OF(readings) <= MAX_READINGS, "raise MAX_READINGS");

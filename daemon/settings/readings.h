@@ -8,7 +8,6 @@ enum { MAX_READINGS = 32 };
 
 struct reading {
     const char *name;
-    const char *types; /* OSC's type tags; empty for a list of numbers whose length varies */
     const char *unit;
     const char *description;
 };

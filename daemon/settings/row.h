@@ -15,5 +15,6 @@
 #define SWITCH(field, start) FIELD(TYPE_SWITCH, field), RANGE(0, 1, start)
 #define CHOICE(field, names, start) \
     FIELD(TYPE_CHOICE, field), .choices = (names), RANGE(0, (int)COUNT_OF(names) - 1, start)
-#define TEXT(field, start) FIELD(TYPE_TEXT, field), .initial_text = (start), .access = ACCESS_LOCAL
+#define TEXT(field, start) FIELD(TYPE_TEXT, field), .initial_text = (start), .access = ACCESS_LOCAL, \
+    .text_bytes = sizeof((struct settings *)0)->field
 // clang-format on

@@ -7,7 +7,8 @@
 
 #include "dsp/effects/effect.h"
 
-enum { LIVEEQ_BANDS = 8, SOURCES = 4, SETTING_TEXT_BYTES = 512, LONGEST_FILTER_MS = 170 };
+enum { LIVEEQ_BANDS = 8, SOURCES = 4, LONGEST_FILTER_MS = 170 };
+enum { SETTING_TEXT_BYTES = 512, SETTING_LIST_BYTES = 4000 };
 
 enum hearthrough_mode {
     MODE_OFF,
@@ -98,6 +99,7 @@ struct link_settings {
 struct osc_settings {
     char listen[SETTING_TEXT_BYTES];
     int reply_port;
+    char map[SETTING_LIST_BYTES];
 };
 
 struct settings {
@@ -120,4 +122,6 @@ struct settings {
     struct link_settings links;
     int period_frames;
     struct osc_settings osc;
+    char web_listen[SETTING_TEXT_BYTES];
+    char allowed_hosts[SETTING_TEXT_BYTES];
 };

@@ -45,7 +45,7 @@ void value_put(const struct parameter *parameter, struct settings *settings, str
         *(bool *)field = value.number != 0.0;
         break;
     case TYPE_TEXT:
-        text_format(field, SETTING_TEXT_BYTES, "%s", value.text);
+        text_format(field, parameter->text_bytes, "%s", value.text);
         break;
     }
 }
@@ -99,12 +99,14 @@ bool value_from_number(const struct parameter *parameter, double number, struct 
 static bool accept_text(const struct parameter *parameter, const char *text, struct value *value,
                         struct report *report)
 {
-    if (strlen(text) >= SETTING_TEXT_BYTES)
-        return report_add(report, "%s is %zu bytes long; the most is %d", parameter->name,
-                          strlen(text), SETTING_TEXT_BYTES - 1);
+    if (strlen(text) >= parameter->text_bytes)
+        return report_add(report, "%s is %zu bytes long; the most is %zu", parameter->name,
+                          strlen(text), parameter->text_bytes - 1);
     struct report inner = {0};
     if (parameter->check_text && !parameter->check_text(text, &inner))
-        return report_add_from(report, &inner, "%s is \"%s\"; ", parameter->name, text);
+        return parameter->is_list
+                   ? report_add_from(report, &inner, "in %s, ", parameter->name)
+                   : report_add_from(report, &inner, "%s is \"%s\"; ", parameter->name, text);
     *value = (struct value){.text = text};
     return true;
 }

@@ -28,7 +28,7 @@ struct value value_from_fader(const struct parameter *parameter, double position
 double value_to_fader(const struct parameter *parameter, struct value value);
 
 struct value_text {
-    char text[SETTING_TEXT_BYTES];
+    char text[SETTING_LIST_BYTES];
 };
 
 /* Bare: no unit and no quotes. value_from_text() reads it back. */

@@ -40,9 +40,7 @@ struct tracker *tracker_new(double rate_hz)
     tracker->history_frames = fft->size + ms_to_frames(LONGEST_DELAY_MS, rate_hz);
     tracker->history =
         allocate(tracker->history_frames + fft->size / OVERLAP, sizeof *tracker->history);
-    tracker->window = allocate(fft->size, sizeof(float));
-    for (size_t n = 0; n < fft->size; n++)
-        tracker->window[n] = (float)square(sin(M_PI * (double)n / (double)fft->size));
+    tracker->window = fft_new_hann(fft);
     return tracker;
 }
 

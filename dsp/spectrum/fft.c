@@ -115,3 +115,11 @@ void fft_delay(const struct fft *fft, float complex *spectrum, double delay_fram
     for (size_t k = 0; k < fft->bins; k++, turn *= step)
         spectrum[k] *= (float complex)turn;
 }
+
+float *fft_new_hann(const struct fft *fft)
+{
+    float *window = allocate(fft->size, sizeof *window);
+    for (size_t n = 0; n < fft->size; n++)
+        window[n] = (float)square(sin(M_PI * (double)n / (double)fft->size));
+    return window;
+}

@@ -44,6 +44,9 @@ void fft_inverse(struct fft *fft, const float complex *spectrum, float *samples,
 /* Room for a value at each bin. Release it with free(). */
 float *fft_new_levels(const struct fft *fft);
 
+/* A Hann window of its size. Release it with free(). */
+float *fft_new_hann(const struct fft *fft);
+
 /* A new spectrum with these magnitudes and the least delay, by the folded cepstrum. */
 float complex *fft_minimum_phase(struct fft *fft, const float *magnitudes);
 

@@ -57,7 +57,7 @@ def test_with_no_server_it_says_so_once_and_waits(stopped_jack, start_daemon, mo
     write(config_path().parents[2] / "HOME/.jackdrc", "/usr/bin/jackd -T -d dummy")
     daemon = start_daemon()
     time.sleep(0.7)
-    assert daemon.log.splitlines()[1:] == [
+    assert daemon.log.splitlines()[2:] == [
         "hearthru: waiting: no JACK server is running, and PipeWire is not running"]
     stopped_jack.start()
     assert not daemon.wait_until_running().problems()

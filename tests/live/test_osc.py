@@ -160,6 +160,8 @@ def test_it_moves_to_another_port_or_keeps_the_old_one(daemon):
     taken, old_port = Controller(), daemon.osc_port
     daemon.ctl("set", "osc.listen", taken.port)
     assert "already in use" in daemon.problems() and daemon.controller().ask("/mute") == 0
-    daemon.ctl("set", "osc.listen", "localhost:0")
-    assert daemon.osc_port != old_port and daemon.controller().ask("/mute") == 0
+    taken.socket.close()
+    daemon.ctl("set", "osc.listen", "off")
+    daemon.ctl("set", "osc.listen", f"localhost:{taken.port}")
+    assert daemon.osc_port == taken.port != old_port and daemon.controller().ask("/mute") == 0
     assert not daemon.problems().count("OSC")

@@ -7,6 +7,7 @@ import signal
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support.audio import DIRECT, RATE, level_db, tone, write_profile
@@ -92,12 +93,12 @@ def test_a_full_disk_loses_nothing(jack, start_daemon):
     daemon = start_daemon(open_ears(**{"hearthrough.mode": "off"}), build=PLAIN)
     daemon.wait_until_running()
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (50, resource.RLIM_INFINITY))
-    play(tone(1000, 0.5, amplitude_of(115)))
+    play(np.r_[tone(1000, 0.5, amplitude_of(115)), tone(1000, 0.5, 0)])
     wait_until(lambda: "hearthru.dose" in daemon.problems())
     assert stored_percent() == pytest.approx(10)
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
     wait_until(lambda: "hearthru.dose" not in daemon.problems())
-    assert stored_percent() == pytest.approx(10 + 100 * 0.5 / (24 * 60 / 10 ** 1.5), abs=0.05)
+    assert stored_percent() == pytest.approx(10 + 100 * 0.5 / (24 * 60 / 10 ** 1.5), abs=0.01)
 
 
 @pytest.mark.parametrize("offsets_days", [(0, 400, -400), (-7000, 0), (400, 0)])

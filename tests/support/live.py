@@ -109,6 +109,11 @@ class Daemon(Process):
     def osc_port(self):
         return int(re.findall(r"listening for OSC on \S+:(\d+)", self.log)[-1])
 
+    @property
+    def web_port(self):
+        self.wait_for("listening for the web page")
+        return int(re.findall(r"listening for the web page on \S+:(\d+)", self.log)[-1])
+
     def controller(self):
         return Controller(self.osc_port)
 

@@ -35,32 +35,37 @@ def decode(packet):
     tags, rest = string(rest)
     arguments = []
     for tag in tags[1:]:
-        value, rest = (string(rest) if tag == "s"
+        value, rest = (string(rest) if tag == "s" else (tag == "T", rest) if tag in "TF"
                        else (struct.unpack(">" + tag, rest[:4])[0], rest[4:]))
         arguments.append(value)
     return address, arguments
 
 
 class Controller:
-    def __init__(self, daemon_port=None):
-        self.daemon_port = daemon_port
-        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self.socket.bind(("127.0.0.1", 0))
+    def __init__(self, daemon_port=None, daemon_host="127.0.0.1", bound=None):
+        self.daemon = (daemon_host, daemon_port)
+        self.socket = bound or socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        if not bound:
+            self.socket.bind(("127.0.0.1", 0))
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
         self.socket.settimeout(20)
         self.port = self.socket.getsockname()[1]
 
     def send_packet(self, packet):
-        self.socket.sendto(packet, ("127.0.0.1", self.daemon_port))
+        self.socket.sendto(packet, self.daemon)
 
     def send(self, address, *arguments):
         self.send_packet(message(address, *arguments))
 
+    def gather_until(self, wanted):
+        """The last arguments for each address, up to the next message to that one."""
+        heard = {}
+        while wanted not in heard:
+            heard.update([decode(self.socket.recv(65536))])
+        return heard
+
     def expect(self, wanted):
-        """The arguments of the next message to that address."""
-        while True:
-            address, arguments = decode(self.socket.recv(65536))
-            if address == wanted:
-                return arguments
+        return self.gather_until(wanted)[wanted]
 
     def drain(self):
         self.socket.setblocking(False)

@@ -1,0 +1,41 @@
+#include "daemon/osc/addresses.h"
+
+#include <string.h>
+
+#include "daemon/base/text.h"
+
+static const char *const PREFIXES[FORMS] = {"/", "/n/", "/t/", "/i/"};
+
+struct osc_name osc_address_of(const char *name, enum form form)
+{
+    struct osc_name address;
+    text_format(address.text, sizeof address.text, "%s%s", PREFIXES[form], name);
+    text_replace(address.text, '.', '/');
+    return address;
+}
+
+struct osc_name osc_name_of(const char *address, enum form *form)
+{
+    *form = FORM_REAL;
+    for (enum form other = FORM_FADER; other < FORMS; other++)
+        if (strncasecmp(address, PREFIXES[other], strlen(PREFIXES[other])) == 0)
+            *form = other;
+    struct osc_name name;
+    text_format(name.text, sizeof name.text, "%s",
+                address + (address[0] ? strlen(PREFIXES[*form]) : 0));
+    text_replace(name.text, '/', '.');
+    return name;
+}
+
+/* Addresses are public: add to them, but never change them. */
+const struct action_row actions[ACTIONS] = {
+    [ACTION_PRESET_LOAD] = {"/preset/load", "s", "Load a preset", false},
+    [ACTION_PRESET_SAVE] = {"/preset/save", "s", "Save a preset", false},
+    [ACTION_PRESET_NAME] = {"/preset/name", "s", "The current preset", true},
+    [ACTION_PRESET_LIST] = {"/preset/list", "N", "Answer with all presets", true},
+    [ACTION_CUE_PLAY] = {"/cue/play", "s", "Play a sound", false},
+    [ACTION_CUE_STOP] = {"/cue/stop", "N", "Fade all cues out", false},
+    [ACTION_COMPENSATION_RESET] = {"/compensation/reset", "N", "Start from flat", false},
+    [ACTION_COMPENSATION_REPORT] = {"/compensation/report", "N", "Answer with its readings", true},
+    [ACTION_STATE] = {"/state", "N", "Answer with every value", false},
+};

@@ -1,0 +1,45 @@
+/* Tells the UDP controllers what is in force. Control thread. */
+#pragma once
+
+#include "daemon/osc/endpoint.h"
+#include "daemon/osc/request.h"
+
+/* Some of an endpoint's listeners. With no sender and no single listener it is all of them. */
+struct audience {
+    const struct endpoint *endpoint;
+    const union address *sender;
+    bool is_everyone_else;
+    const struct listener *only;
+};
+
+struct osc_sink audience_sink(struct audience *audience);
+
+/* A fader that is being moved. An echo would arrive late and pull it back, so the controller gets
+ * that address only once it rests. */
+struct finger {
+    union address sender;
+    unsigned forms; /* 0 for none */
+    double until_s;
+};
+
+struct feedback {
+    struct hub *hub;
+    struct endpoint *endpoint;
+    const struct aliases *aliases;
+    sd_event_source *timer;
+    double due_s;
+    struct finger fingers[MAX_PARAMETERS];
+    json_t *told_readings;
+    double readings_due_s;
+};
+
+void feedback_start(struct feedback *feedback, struct hub *hub, struct endpoint *endpoint,
+                    const struct aliases *aliases);
+void feedback_stop(struct feedback *feedback);
+
+/* Carries a controller's request out, with the feedback that it needs beyond the changes. */
+void feedback_serve(struct feedback *feedback, const struct request *request,
+                    const union address *sender);
+
+void feedback_tell_changes(struct feedback *feedback, const struct layers *layers_before,
+                           const struct settings *before);

@@ -1,0 +1,27 @@
+/* The messages that the daemon sends, whatever carries them. Control thread. */
+#pragma once
+
+#include "daemon/control/hub.h"
+#include "daemon/osc/addresses.h"
+
+/* Takes whole encoded messages. */
+struct osc_sink {
+    void (*send)(void *context, const void *bytes, size_t size);
+    void *context;
+    bool has_booleans; /* OSCQuery's T and F, which TouchOSC has no use for */
+};
+
+/* To its own address in that form, unless another is given. */
+void send_parameter(const struct osc_sink *sink, const struct settings *settings,
+                    const struct parameter *parameter, enum form form, const char *address);
+
+/* From hub_readings(). */
+void send_reading(const struct osc_sink *sink, const json_t *values, const struct reading *reading,
+                  enum form form);
+
+/* `second` may be NULL. */
+void send_texts(const struct osc_sink *sink, const char *address, const char *first,
+                const char *second);
+
+void send_preset_name(const struct osc_sink *sink, const struct layers *layers);
+void send_preset_list(const struct osc_sink *sink);

@@ -1,0 +1,202 @@
+#include "daemon/osc/request.h"
+
+#include <string.h>
+
+#include "daemon/files/presets.h"
+
+enum { ERROR_BYTES = 1024 };
+
+/* A button sends 0 as it is let go. */
+static bool is_release(const struct message *message)
+{
+    return message->kind == ARGUMENT_NUMBER && message->number == 0.0;
+}
+
+static bool is_plain(const struct message *message, struct report *report)
+{
+    return (message->kind != ARGUMENT_UNUSABLE && message->kind != ARGUMENT_TEXT_AND_NUMBER) ||
+           report_add(report, "send one finite number or one string, or nothing to ask");
+}
+
+static bool take_value(struct request *request, const struct parameter *parameter, enum form form,
+                       const struct message *message, struct report *report)
+{
+    if (!is_plain(message, report) || !parameter_admits(parameter, ORIGIN_NETWORK, report))
+        return false;
+    (message->kind == ARGUMENT_NONE ? request->asked : request->set)[parameter_index(parameter)] |=
+        (unsigned char)(1U << form);
+    if (message->kind == ARGUMENT_NONE)
+        return true;
+    double number = message->number;
+    struct value value;
+    if (message->kind != ARGUMENT_TEXT || text_to_number(message->text, &number))
+        value = form == FORM_FADER ? value_from_fader(parameter, number)
+                                   : value_clamped(parameter, number);
+    else if (!value_from_text(parameter, message->text, &value, report))
+        return false;
+    return layers_change(&request->draft, parameter, value, ORIGIN_NETWORK, report);
+}
+
+/* What TouchOSC sends of its own accord: pings, the accelerometer, touches, and a page's name or
+ * number as it is turned to. */
+static bool is_chatter(const struct message *message)
+{
+    const char *name = message->address + 1;
+    if (strchr(name, '/'))
+        return text_ends_with(name, "/z");
+    return message->kind == ARGUMENT_NONE || strcmp(name, "ping") == 0 ||
+           strcmp(name, "accxyz") == 0 || strncasecmp(name, "page", strlen("page")) == 0 ||
+           !name[strspn(name, "0123456789")];
+}
+
+static bool take_named(struct request *request, const struct message *message,
+                       struct report *report)
+{
+    enum form form;
+    const struct osc_name name = osc_name_of(message->address, &form);
+    const struct reading *reading = reading_find(name.text);
+    if (reading && message->kind == ARGUMENT_NONE) {
+        request->asked_readings[reading - readings] |= (unsigned char)(1U << form);
+        return true;
+    }
+    const struct parameter *parameter = parameter_lookup(name.text);
+    if (parameter)
+        return take_value(request, parameter, form, message, report);
+    return is_chatter(message) || parameter_find(name.text, report);
+}
+
+static bool play_cue(struct request *request, const struct message *message, struct report *report)
+{
+    if (message->kind != ARGUMENT_TEXT && message->kind != ARGUMENT_TEXT_AND_NUMBER)
+        return report_add(
+            report, "send a sound's name as a string, and then a source's number if it is not 1");
+    return cue_player_prepare(request->hub->cues, message->text,
+                              message->kind == ARGUMENT_TEXT ? 1 : message->number, ORIGIN_NETWORK,
+                              report);
+}
+
+static bool take_preset(struct request *request, const struct message *message, bool saves,
+                        struct report *report)
+{
+    if (message->kind != ARGUMENT_TEXT)
+        return report_add(report, "send a preset's name as a string");
+    if (!saves)
+        return preset_load(&request->draft, message->text, ORIGIN_NETWORK, report);
+    if (request->save_as)
+        return report_add(report, "a bundle can save only one preset");
+    request->save_as = message->text;
+    return true;
+}
+
+static bool take_alias(struct request *request, const struct alias *alias,
+                       const struct message *message, struct report *report)
+{
+    if (alias->parameter)
+        return take_value(request, alias->parameter, FORM_FADER, message, report);
+    const struct message named = {.kind = ARGUMENT_TEXT, .text = alias->name.text};
+    return is_release(message) ||
+           (alias->kind == ALIAS_CUE ? play_cue(request, &named, report)
+                                     : take_preset(request, &named, false, report));
+}
+
+static bool take_action(struct request *request, enum action action, const struct message *message,
+                        struct report *report)
+{
+    switch (action) {
+    case ACTION_PRESET_LOAD:
+    case ACTION_PRESET_SAVE:
+        return take_preset(request, message, action == ACTION_PRESET_SAVE, report);
+    case ACTION_PRESET_NAME:
+        return request->asked_name = true;
+    case ACTION_PRESET_LIST:
+        return request->asked_list = true;
+    case ACTION_CUE_PLAY:
+        return play_cue(request, message, report);
+    case ACTION_CUE_STOP:
+        cue_player_abandon(request->hub->cues);
+        return request->stops_cues = true;
+    case ACTION_COMPENSATION_RESET:
+        return is_plain(message, report) && (request->resets_compensation = true);
+    case ACTION_COMPENSATION_REPORT:
+        for (size_t i = 0; i < reading_count; i++)
+            if (strstr(readings[i].name, "compensation."))
+                request->asked_readings[i] |= 1U << FORM_REAL;
+        return true;
+    default:
+        return request->asked_state = true;
+    }
+}
+
+static bool take_message(struct request *request, const struct message *message,
+                         struct report *report)
+{
+    /* Answering these could set two programs off against each other for ever. */
+    if (strcmp(message->address, "/error") == 0 || strcmp(message->address, "/warning") == 0)
+        return true;
+    const struct alias *alias =
+        request->aliases ? aliases_find(request->aliases, message->address) : NULL;
+    if (alias)
+        return take_alias(request, alias, message, report);
+    for (enum action action = 0; action < ACTIONS; action++)
+        if (strcasecmp(message->address, actions[action].address) == 0)
+            return (is_release(message) && !actions[action].is_question) ||
+                   take_action(request, action, message, report);
+    return take_named(request, message, report);
+}
+
+static bool gather(struct request *request, const struct packet *packet, struct report *report)
+{
+    struct report inner = {0};
+    for (size_t i = 0; i < packet->count; i++)
+        if (!take_message(request, &packet->messages[i], &inner))
+            return report_add_from(report, &inner, "%.100s: ", packet->messages[i].address);
+    return !request->save_as || preset_save(&request->draft, request->save_as, &inner) ||
+           report_add_from(report, &inner, "/preset/save: ");
+}
+
+bool request_gather(struct request *request, struct hub *hub, const struct aliases *aliases,
+                    const struct packet *packet, const struct osc_sink *sink, struct report *report)
+{
+    *request = (struct request){.hub = hub, .aliases = aliases, .draft = hub->layers};
+    if (gather(request, packet, report))
+        return true;
+    cue_player_abandon(hub->cues);
+    char reason[ERROR_BYTES];
+    text_format(reason, sizeof reason, "%.*s", text_line_length(report->text), report->text);
+    text_make_printable(reason);
+    send_texts(sink, "/error", reason, NULL);
+    return false;
+}
+
+static void answer(const struct request *request, const struct osc_sink *sink)
+{
+    json_t *values = NULL;
+    for (enum form form = 0; form < FORMS; form++) {
+        for (size_t i = 0; i < parameter_count; i++)
+            if (request->asked[i] & 1U << form)
+                send_parameter(sink, &request->hub->settings, &parameters[i], form, NULL);
+        for (size_t i = 0; i < reading_count; i++) {
+            if (!(request->asked_readings[i] & 1U << form))
+                continue;
+            values = values ? values : hub_readings(request->hub);
+            send_reading(sink, values, &readings[i], form);
+        }
+    }
+    json_decref(values);
+    if (request->asked_name)
+        send_preset_name(sink, &request->hub->layers);
+    if (request->asked_list)
+        send_preset_list(sink);
+}
+
+void request_carry_out(const struct request *request, const struct osc_sink *sink)
+{
+    struct hub *hub = request->hub;
+    hub_commit(hub, &request->draft);
+    if (request->stops_cues)
+        cue_player_stop(hub->cues);
+    cue_player_launch(hub->cues);
+    if (request->resets_compensation)
+        json_decref(hub_request(hub, (const char *[]){"reset"}, 1, &(struct report){0}));
+    answer(request, sink);
+}

@@ -1,0 +1,25 @@
+/* What a packet asks for. All of it is gathered before any of it happens, so that a bundle applies
+ * whole or not at all. Control thread. */
+#pragma once
+
+#include "daemon/osc/messages.h"
+#include "daemon/osc/packet.h"
+#include "daemon/settings/aliases.h"
+
+struct request {
+    struct hub *hub;
+    const struct aliases *aliases; /* or NULL */
+    struct layers draft;
+    /* A bit for each form. */
+    unsigned char set[MAX_PARAMETERS], asked[MAX_PARAMETERS], asked_readings[MAX_READINGS];
+    bool stops_cues, resets_compensation, asked_name, asked_list, asked_state;
+    const char *save_as;
+};
+
+/* A refusal goes to the sink as /error, and into the report. */
+bool request_gather(struct request *request, struct hub *hub, const struct aliases *aliases,
+                    const struct packet *packet, const struct osc_sink *sink,
+                    struct report *report);
+
+/* Commits the changes and answers the questions, but for `asked_state`. */
+void request_carry_out(const struct request *request, const struct osc_sink *sink);

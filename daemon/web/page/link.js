@@ -1,0 +1,61 @@
+// The WebSocket to the daemon. It notices silence, and keeps trying to come back.
+import { encode, firstText } from "./osc.js";
+
+const RETRY_MS = 1000;
+// The daemon sends its status twice a second.
+const SILENCE_MS = 3000;
+
+/**
+ * @typedef {object} Handlers
+ * @property {(news: import("./store.js").News) => void} news
+ * @property {(reason: string) => void} refused
+ * @property {() => void} lost
+ */
+
+/** @type {WebSocket | undefined} */
+let socket;
+let watched = "page";
+
+/** @param {string | Uint8Array} message */
+function transmit(message) {
+    if (socket?.readyState === WebSocket.OPEN)
+        socket.send(message);
+}
+
+/**
+ * @param {string} address
+ * @param {number | string | boolean} value
+ */
+export function send(address, value) {
+    transmit(encode(address, value));
+}
+
+/** @param {boolean} withSound */
+export function watch(withSound) {
+    watched = withSound ? "sound" : "page";
+    transmit(JSON.stringify({ COMMAND: "WATCH", DATA: watched }));
+}
+
+/** @param {Handlers} handlers */
+export function connect(handlers) {
+    const own = socket = new WebSocket(`ws://${location.host}/`);
+    const giveUp = () => {
+        clearTimeout(silence);
+        own.onclose = own.onmessage = null;
+        own.close();
+        handlers.lost();
+        setTimeout(() => connect(handlers), RETRY_MS);
+    };
+    let silence = setTimeout(giveUp, SILENCE_MS);
+    own.binaryType = "arraybuffer";
+    own.onopen = () => watch(watched === "sound");
+    own.onclose = giveUp;
+    own.onmessage = ({ data }) => {
+        clearTimeout(silence);
+        silence = setTimeout(giveUp, SILENCE_MS);
+        if (typeof data === "string")
+            handlers.news(JSON.parse(data));
+        else
+            handlers.refused(firstText(data));
+    };
+}

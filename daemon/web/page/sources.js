@@ -1,0 +1,75 @@
+// The sources: a circle to place them on, seen from above, and the chosen one's settings.
+import { chooser, control } from "./controls.js";
+import { arrows, drag, find, make, place } from "./dom.js";
+import { follow, get, parameters, set } from "./store.js";
+
+const KEY_STEP_DEGREES = 5;
+const RADIANS = Math.PI / 180;
+// Sources that are not placed wait in a row behind the head.
+const WAITING = { y: 0.7, spacing: 0.18 };
+
+/**
+ * @param {string} source
+ * @param {number} azimuth positive to the left
+ */
+function moveSource(source, azimuth) {
+    set(`${source}.azimuth`, Math.round((azimuth + 540) % 360 - 180));
+    if (!get(`${source}.spatial`))
+        set(`${source}.spatial`, true);
+}
+
+/**
+ * @param {string} source
+ * @param {number} index
+ * @param {string[]} all
+ */
+function handleFor(source, index, all) {
+    const handle = make("div", {
+        class: "handle", role: "slider", tabindex: 0, "aria-label": `Direction of source ${index + 1}`,
+        "aria-valuemin": -180, "aria-valuemax": 180,
+    }, String(index + 1));
+    const azimuth = () => Number(get(`${source}.azimuth`));
+    drag(handle, find("#circle"), (x, y) => moveSource(source, Math.atan2(0.5 - x, 0.5 - y) / RADIANS));
+    arrows(handle, (right, up) => moveSource(source, azimuth() + (up - right) * KEY_STEP_DEGREES));
+    follow(handle, [`${source}.azimuth`, `${source}.spatial`], () => {
+        const isPlaced = Boolean(get(`${source}.spatial`));
+        if (isPlaced)
+            place(handle, (1 - Math.sin(azimuth() * RADIANS)) / 2, (1 - Math.cos(azimuth() * RADIANS)) / 2);
+        else
+            place(handle, 0.5 + WAITING.spacing * (index - (all.length - 1) / 2), WAITING.y);
+        handle.classList.toggle("resting", !isPlaced);
+        handle.ariaValueNow = String(azimuth());
+        handle.ariaValueText = isPlaced
+            ? `${Math.abs(Math.round(azimuth()))} degrees to the ${azimuth() < 0 ? "right" : "left"}`
+            : "not placed";
+    });
+    return handle;
+}
+
+/** @param {string} source */
+function showSettings(source) {
+    const effect = make("div", { class: "effect" });
+    find("#source").replaceChildren(
+        control(`${source}.gain`, "Level"), control(`${source}.effect`), effect,
+        control(`${source}.spatial`, "Placed"), control(`${source}.elevation`));
+    follow(effect, [`${source}.effect`], () => {
+        const prefix = `${source}.${get(`${source}.effect`)}.`;
+        if (effect.dataset.prefix !== prefix)
+            effect.replaceChildren(...[...parameters.keys()]
+                .filter(name => name.startsWith(prefix)).map(name => control(name)));
+        effect.dataset.prefix = prefix;
+    });
+}
+
+export function buildSources() {
+    const circle = find("#circle");
+    const sources = [...parameters.keys()].flatMap(name => name.match(/^source\d+(?=\.gain)/) ?? []);
+    const handles = sources.map(handleFor);
+    circle.append(...handles);
+    follow(circle, ["head.yaw"], () => circle.style.setProperty("--yaw", `${get("head.yaw")}deg`));
+    const choose = chooser(find("#source-choice"), sources.map((_, i) => `${i + 1}`), index => {
+        handles.forEach((handle, own) => handle.classList.toggle("chosen", own === index));
+        showSettings(sources[index] ?? "");
+    });
+    handles.forEach((handle, index) => { handle.onfocus = () => choose(index); });
+}

@@ -1,0 +1,123 @@
+// The table of parameters and the values in force. A value that is being moved here shows as it was
+// moved, so that a late answer cannot pull it back.
+import { send } from "./link.js";
+
+const HOLD_MS = 400;
+const SEND_MS = 25;
+
+/**
+ * @typedef {number | string | boolean} Value
+ *
+ * @typedef {object} Parameter
+ * @property {string} name
+ * @property {"number" | "integer" | "switch" | "choice" | "text"} type
+ * @property {string} description
+ * @property {string} default
+ * @property {string} [unit]
+ * @property {number} lowest
+ * @property {number} highest
+ * @property {boolean} logarithmic
+ * @property {string[]} [choices]
+ *
+ * @typedef {object} Status As `hearthru ctl status --json` has it.
+ * @property {string} preset
+ * @property {boolean} modified
+ * @property {string[]} presets
+ * @property {string[]} problems
+ * @property {string[]} notes
+ * @property {{state: string, backend: string, rate_hz?: number, period_frames?: number,
+ *             xruns?: number}} audio
+ * @property {Record<"level" | "outside" | "dose" | "minutes_left", number | null>} exposure
+ * @property {{state: string, reason?: string, doubt?: string, cut: number, warnings: string[]}} protection
+ * @property {{converged: boolean, hold: string, headroom: number}} [compensation]
+ * @property {{method: string, reason?: string}} [design]
+ *
+ * @typedef {object} Picture Levels are in tenths of a dB, and the wave in 1/10000 of full scale.
+ * @property {number[]} bands
+ * @property {number[]} peak
+ * @property {[number, number][]} wave
+ *
+ * @typedef {object} News Curves are in tenths of a dB, evenly along the frequency axis.
+ * @property {Record<string, Value>} [values]
+ * @property {Status} [status]
+ * @property {number[]} [curve]
+ * @property {number[]} [leak]
+ * @property {number[]} [eardrum]
+ * @property {{before: Picture, after: Picture}} [sound]
+ */
+
+/** @type {Map<string, Parameter>} */
+export const parameters = new Map();
+/** @type {Map<string, Value>} */
+const inForce = new Map();
+/** @type {Map<string, {value: Value, timer: number}>} */
+const held = new Map();
+/** @type {Map<string, Value>} */
+const unsent = new Map();
+/** @type {{names: string[], element: Element, show: () => void}[]} */
+let followers = [];
+
+/** @param {string} name */
+export function parameter(name) {
+    const found = parameters.get(name);
+    if (!found)
+        throw new Error(`${name} is not a parameter`);
+    return found;
+}
+
+/** @param {string} name */
+export function get(name) {
+    return held.get(name)?.value ?? inForce.get(name) ?? parameter(name).lowest;
+}
+
+/** @param {string[]} changed */
+function notify(changed) {
+    followers = followers.filter(({ element }) => element.isConnected);
+    for (const { names, show } of followers)
+        if (names.some(name => changed.includes(name)))
+            show();
+}
+
+/**
+ * Calls `show` now, and with each change for as long as the element is on the page.
+ * @param {Element} element
+ * @param {string[]} names
+ * @param {() => void} show
+ */
+export function follow(element, names, show) {
+    followers.push({ element, names, show });
+    show();
+}
+
+function flush() {
+    for (const [name, value] of unsent)
+        send("/" + name.replaceAll(".", "/"), value);
+    unsent.clear();
+}
+
+/**
+ * @param {string} name
+ * @param {Value} value
+ */
+export function set(name, value) {
+    const { lowest, highest } = parameter(name);
+    if (typeof value === "number")
+        value = Math.min(Math.max(value, lowest), highest);
+    clearTimeout(held.get(name)?.timer);
+    const timer = setTimeout(() => {
+        held.delete(name);
+        notify([name]);
+    }, HOLD_MS);
+    held.set(name, { value, timer });
+    if (!unsent.size)
+        setTimeout(flush, SEND_MS);
+    unsent.set(name, value);
+    notify([name]);
+}
+
+/** @param {Record<string, Value>} values */
+export function receive(values) {
+    for (const [name, value] of Object.entries(values))
+        inForce.set(name, value);
+    notify(Object.keys(values));
+}

@@ -1,0 +1,225 @@
+#include "daemon/web/server.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/base/log.h"
+#include "daemon/network/port.h"
+#include "daemon/web/clients.h"
+#include "daemon/web/routes.h"
+#include "dsp/core/memory.h"
+#include "dsp/core/units.h"
+
+/* One more connection pushes the oldest out, so idle ones can keep nobody waiting. Strangers push
+ * out only strangers. */
+enum { MAX_CALLERS = 128, MAX_STRANGERS = 16, REQUEST_BYTES = 16384, IDLE_S = 10, SPARE_PORTS = 9 };
+
+struct web_server {
+    struct routes routes;
+    struct listening_port port;
+    union address wanted;
+    struct MHD_Daemon *http;
+    sd_event_source *events, *timer;
+    struct clients *clients;
+    /* Plain HTTP connections, the oldest first. */
+    struct caller {
+        int fd;
+        bool is_stranger;
+    } callers[MAX_CALLERS];
+    size_t caller_count;
+    struct report problem;
+};
+
+/* A connection that has become a WebSocket. */
+struct upgrade {
+    struct web_server *server;
+    struct MHD_UpgradeResponseHandle *handle;
+};
+
+static void run_http(struct web_server *server)
+{
+    MHD_run(server->http);
+    MHD_UNSIGNED_LONG_LONG wait_ms = 0;
+    if (MHD_get_timeout(server->http, &wait_ms) == MHD_YES)
+        loop_set_timer(server->timer, (unsigned)wait_ms);
+}
+
+static int on_events(sd_event_source *source, int fd, uint32_t events, void *server)
+{
+    (void)source, (void)fd, (void)events;
+    run_http(server);
+    return 0;
+}
+
+static int on_timer(sd_event_source *source, uint64_t time_us, void *server)
+{
+    (void)source, (void)time_us;
+    run_http(server);
+    return 0;
+}
+
+static void forget_caller(struct web_server *server, int fd)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < server->caller_count; i++)
+        if (server->callers[i].fd != fd)
+            server->callers[kept++] = server->callers[i];
+    server->caller_count = kept;
+}
+
+static void make_room(struct web_server *server, bool for_stranger)
+{
+    size_t count = 0;
+    int oldest = -1;
+    for (size_t i = server->caller_count; i-- > 0;) {
+        if (server->callers[i].is_stranger == for_stranger) {
+            count++;
+            oldest = server->callers[i].fd;
+        }
+    }
+    if (count < (for_stranger ? MAX_STRANGERS : MAX_CALLERS - MAX_STRANGERS))
+        return;
+    shutdown(oldest, SHUT_RDWR);
+    forget_caller(server, oldest);
+}
+
+static void on_connection(void *context, struct MHD_Connection *connection, void **own,
+                          enum MHD_ConnectionNotificationCode what)
+{
+    (void)own;
+    struct web_server *server = context;
+    forget_caller(server, connection_fd(connection));
+    if (what != MHD_CONNECTION_NOTIFY_STARTED)
+        return;
+    const union address peer = connection_peer(connection);
+    const bool is_stranger = !door_admits(server->routes.door, &peer);
+    make_room(server, is_stranger);
+    server->callers[server->caller_count++] =
+        (struct caller){connection_fd(connection), is_stranger};
+}
+
+static int on_caller(sd_event_source *source, int fd, uint32_t events, void *context)
+{
+    (void)source, (void)events;
+    struct web_server *server = context;
+    union address peer = {0};
+    socklen_t size = sizeof peer;
+    const int caller = accept4(fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (caller >= 0)
+        MHD_add_connection(server->http, caller, &peer.any, size);
+    run_http(server);
+    return 0;
+}
+
+/* An answer at the first call would close the connection, and the page has several files. */
+static enum MHD_Result
+on_request(void *routes, struct MHD_Connection *connection, const char *path, const char *method,
+           const char *version, const char *upload,
+           // NOLINTNEXTLINE(readability-non-const-parameter): the library's type
+           size_t *upload_size, void **request)
+{
+    (void)version, (void)upload;
+    if (*upload_size)
+        return MHD_NO;
+    if (*request || strcmp(method, MHD_HTTP_METHOD_GET) != 0)
+        return routes_answer(routes, connection, method, path);
+    *request = connection;
+    return MHD_YES;
+}
+
+static void close_upgrade(void *context)
+{
+    struct upgrade *upgrade = context;
+    MHD_upgrade_action(upgrade->handle, MHD_UPGRADE_ACTION_CLOSE);
+    loop_set_timer(upgrade->server->timer, 0);
+    free(upgrade);
+}
+
+static void on_upgrade(void *context, struct MHD_Connection *connection, void *request,
+                       const char *early, size_t early_size, MHD_socket fd,
+                       struct MHD_UpgradeResponseHandle *handle)
+{
+    (void)request;
+    struct web_server *server = context;
+    struct upgrade *upgrade = allocate(1, sizeof *upgrade);
+    *upgrade = (struct upgrade){server, handle};
+    forget_caller(server, fd);
+    clients_add(server->clients, (struct newcomer){fd, connection_peer(connection), early,
+                                                   early_size, close_upgrade, upgrade});
+}
+
+/* With auto it is OSC's own number. Web servers like that one, so the next few will do too. */
+static void follow_settings(struct web_server *server)
+{
+    const char *setting = server->routes.hub->settings.web_listen;
+    const bool is_auto = strcasecmp(setting, "auto") == 0;
+    union address wanted = osc_server_address(server->routes.osc);
+    if (!is_auto) {
+        address_parse_listen(setting, &wanted, NULL);
+        wanted = door_widen(server->routes.door, wanted);
+    }
+    if (address_equal(&wanted, &server->wanted))
+        return;
+    server->wanted = wanted;
+    struct report report = {0};
+    bool listens = port_listen(&server->port, wanted, &report);
+    for (int more = 1; is_auto && !listens && more <= SPARE_PORTS; more++)
+        listens = port_listen(&server->port,
+                              address_with_port(wanted, address_port(&wanted) + more), NULL);
+    log_if_new(&server->problem, listens ? &(struct report){0} : &report);
+}
+
+static void on_change(void *server, const struct layers *layers_before,
+                      const struct settings *before)
+{
+    (void)layers_before, (void)before;
+    follow_settings(server);
+}
+
+static void describe(void *context, json_t *status)
+{
+    const struct web_server *server = context;
+    json_object_set_new(status, "web", json_string(address_format(&server->port.own).text));
+    status_add_problems(status, &server->problem);
+}
+
+struct web_server *web_server_new(struct hub *hub, struct door *door, const struct osc_server *osc,
+                                  struct sound *sound, struct report *report)
+{
+    struct web_server *server = allocate(1, sizeof *server);
+    server->routes = (struct routes){hub, door, osc, on_upgrade, server};
+    server->http = MHD_start_daemon(
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_UPGRADE, 0, NULL, NULL, on_request,
+        &server->routes, MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)REQUEST_BYTES, MHD_OPTION_CONNECTION_TIMEOUT,
+        (unsigned)IDLE_S, MHD_OPTION_CONNECTION_LIMIT, 2U * (MAX_CALLERS + MAX_WEB_CLIENTS),
+        MHD_OPTION_END);
+    if (!server->http) {
+        report_add(report, "cannot start the web server");
+        free(server);
+        return NULL;
+    }
+    const int events = MHD_get_daemon_info(server->http, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    server->events =
+        loop_add_reader(hub->loop, fcntl(events, F_DUPFD_CLOEXEC, 0), on_events, server);
+    server->timer = loop_add_timer(hub->loop, on_timer, server);
+    server->clients = clients_new(hub, door, sound);
+    server->port = (struct listening_port){hub->loop, SOCK_STREAM, "the web page", on_caller,
+                                           .context = server};
+    follow_settings(server);
+    hub_join(hub, (struct hub_member){server, on_change, .describe = describe});
+    return server;
+}
+
+void web_server_free(struct web_server *server)
+{
+    if (!server)
+        return;
+    port_close(&server->port);
+    clients_free(server->clients);
+    loop_remove(&server->events);
+    MHD_stop_daemon(server->http);
+    loop_remove(&server->timer);
+    free(server);
+}
