@@ -53,6 +53,8 @@ struct backend_type {
                         void *context);
     /* 0 withdraws the request. NULL where the period is the server's affair. */
     void (*request_period)(struct backend *backend, size_t frames);
+    /* Stops the cycles. NULL where that would take away the links that the user made. */
+    void (*rest)(struct backend *backend, bool rests);
 };
 
 extern const struct backend_type jack_backend, pipewire_backend;

@@ -1,13 +1,15 @@
 #include "daemon/backend/cycle.h"
 
+#include <link.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
 
 #include "daemon/base/text.h"
+#include "dsp/core/memory.h"
 
-enum { STAT_BYTES = 128, CLOCK_KIND_BITS = 3 };
+enum { STAT_BYTES = 128, CLOCK_KIND_BITS = 3, STACK_BYTES = 65536 };
 
 void cycle_run(struct cycle *cycle, float *const buffers[], size_t frames, unsigned rate_hz)
 {
@@ -17,6 +19,7 @@ void cycle_run(struct cycle *cycle, float *const buffers[], size_t frames, unsig
     clockid_t clock = 0;
     pthread_getcpuclockid(pthread_self(), &clock);
     atomic_store_explicit(&cycle->thread_clock, clock, memory_order_relaxed);
+    atomic_store_explicit(&cycle->stack, __builtin_frame_address(0), memory_order_relaxed);
     atomic_store_explicit(&cycle->rate_hz, rate_hz, memory_order_relaxed);
     atomic_store_explicit(&cycle->period_frames, (unsigned)frames, memory_order_relaxed);
 
@@ -40,6 +43,27 @@ bool cycle_hold(struct cycle *cycle)
 void cycle_resume(struct cycle *cycle, double rate_hz)
 {
     atomic_store(&cycle->ready_rate_hz, (unsigned)rate_hz);
+}
+
+/* The program itself, and the libraries that the chain calls. */
+static int lock_object(struct dl_phdr_info *object, size_t size, void *context)
+{
+    (void)size, (void)context;
+    const char *name = object->dlpi_name;
+    if (name[0] && !strstr(name, "/libm.so") && !strstr(name, "/libfftw3f.so"))
+        return 0;
+    for (size_t i = 0; i < object->dlpi_phnum; i++)
+        if (object->dlpi_phdr[i].p_type == PT_LOAD)
+            // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers
+            memory_lock((const void *)(object->dlpi_addr + object->dlpi_phdr[i].p_vaddr),
+                        object->dlpi_phdr[i].p_memsz);
+    return 0;
+}
+
+void cycle_lock_memory(const struct cycle *cycle)
+{
+    memory_lock(atomic_load(&cycle->stack) - STACK_BYTES, STACK_BYTES);
+    dl_iterate_phdr(lock_object, NULL);
 }
 
 int cycle_thread_id(const struct cycle *cycle)

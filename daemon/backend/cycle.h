@@ -14,6 +14,7 @@ struct cycle {
     atomic_uint rate_hz, period_frames;
     atomic_uint ready_rate_hz; /* 0 while it is held */
     atomic_int thread_clock;
+    _Atomic(const char *) stack; /* where the client's own frames begin */
 };
 
 /* Audio thread. */
@@ -23,6 +24,10 @@ void cycle_run(struct cycle *cycle, float *const buffers[], size_t frames, unsig
  * touched; else try again soon. */
 bool cycle_hold(struct cycle *cycle);
 void cycle_resume(struct cycle *cycle, double rate_hz);
+
+/* Keeps the audio thread's stack and code in memory, so that a part that is switched on after hours
+ * does not wait for the disk. Call it after the first cycle. */
+void cycle_lock_memory(const struct cycle *cycle);
 
 /* The audio thread's id in the kernel, or 0 before its first cycle. */
 int cycle_thread_id(const struct cycle *cycle);

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <jack/jack.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/backend/backend.h"
@@ -65,7 +64,7 @@ static void close_client(struct backend *backend)
 {
     struct jack *jack = (struct jack *)backend;
     jack_client_close(jack->client);
-    free(jack);
+    free_locked(jack);
 }
 
 static bool register_ports(struct jack *jack, struct report *report)
@@ -96,7 +95,7 @@ static struct backend *open_client(const struct client_spec *spec, struct report
         return NULL;
     }
 
-    struct jack *jack = allocate(1, sizeof *jack);
+    struct jack *jack = allocate_locked(1, sizeof *jack);
     jack->backend.type = &jack_backend;
     jack->spec = spec;
     jack->client = client;
@@ -188,5 +187,5 @@ static void visit_peers(struct backend *backend, const char *name, peer_visitor 
 }
 
 const struct backend_type jack_backend = {
-    "jack", open_client, close_client, is_linked, link_port, unlink_port, visit_peers, NULL,
+    "jack", open_client, close_client, is_linked, link_port, unlink_port, visit_peers, NULL, NULL,
 };

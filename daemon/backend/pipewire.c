@@ -16,6 +16,7 @@ struct pipewire {
     struct spa_hook filter_listener, port_listener;
     void *ports[BACKEND_MAX_PORTS];
     struct pw_proxy *offers[BACKEND_MAX_OFFERS];
+    bool rests;
     /* The audio thread's. An unlinked port has no buffer of its own. */
     uint32_t clock_id;
     uint64_t next_position;
@@ -62,27 +63,38 @@ static const struct object *own_port(const struct pipewire *pipewire, size_t por
                          pipewire->backend.cycle.spec->ports[port].name);
 }
 
+struct offer_ends {
+    const struct object *own, *far; /* either may be NULL */
+};
+
+/* The index counts both ears of each offered device. */
+static struct offer_ends offer_ends(const struct pipewire *pipewire, size_t index)
+{
+    static const char *const FAR_PORTS[][EARS] = {
+        [INPUT] = {"monitor_FL", "monitor_FR"}, [OUTPUT] = {"input_FL", "input_FR"}};
+    const struct client_spec *spec = pipewire->backend.cycle.spec;
+    const size_t port = spec->offers[index / EARS].left_port + index % EARS;
+    struct pw_proxy *offer = pipewire->offers[index / EARS];
+    return (struct offer_ends){
+        own_port(pipewire, port),
+        offer ? graph_port_of(&pipewire->remote.graph, pw_proxy_get_bound_id(offer),
+                              FAR_PORTS[spec->ports[port].direction][index % EARS])
+              : NULL};
+}
+
 /* An offered device gets its ports only once the session manager has set it up, and may get new
  * ones when that restarts. */
 static void on_global(void *context, uint32_t id, uint32_t permissions, const char *type,
                       uint32_t version, const struct spa_dict *properties)
 {
-    static const char *const FAR_PORTS[][EARS] = {
-        [INPUT] = {"monitor_FL", "monitor_FR"}, [OUTPUT] = {"input_FL", "input_FR"}};
     (void)permissions, (void)version, (void)properties;
     struct pipewire *pipewire = context;
-    const struct client_spec *spec = pipewire->backend.cycle.spec;
-    for (size_t i = 0; spa_streq(type, PW_TYPE_INTERFACE_Port) && i < spec->offer_count * EARS;
-         i++) {
-        const size_t port = spec->offers[i / EARS].left_port + i % EARS;
-        struct pw_proxy *offer = pipewire->offers[i / EARS];
-        const struct object *own = own_port(pipewire, port);
-        const struct object *far =
-            offer ? graph_port_of(&pipewire->remote.graph, pw_proxy_get_bound_id(offer),
-                                  FAR_PORTS[spec->ports[port].direction][i % EARS])
-                  : NULL;
-        if (own && far && (own->id == id || far->id == id))
-            remote_link(&pipewire->remote, own, far);
+    if (pipewire->rests || !spa_streq(type, PW_TYPE_INTERFACE_Port))
+        return;
+    for (size_t i = 0; i < pipewire->backend.cycle.spec->offer_count * EARS; i++) {
+        const struct offer_ends ends = offer_ends(pipewire, i);
+        if (ends.own && ends.far && (ends.own->id == id || ends.far->id == id))
+            remote_link(&pipewire->remote, ends.own, ends.far);
     }
 }
 
@@ -154,12 +166,12 @@ static void destroy_locked(struct pipewire *pipewire)
         pw_filter_destroy(pipewire->filter);
     }
     remote_close(&pipewire->remote);
-    free(pipewire);
+    free_locked(pipewire);
 }
 
 static struct backend *open_client(const struct client_spec *spec, struct report *report)
 {
-    struct pipewire *pipewire = allocate(1, sizeof *pipewire);
+    struct pipewire *pipewire = allocate_locked(1, sizeof *pipewire);
     pipewire->backend.type = &pipewire_backend;
     pipewire->backend.cycle.spec = spec;
     if (!remote_open(&pipewire->remote, &pipewire->backend, report) ||
@@ -261,7 +273,27 @@ static void request_period(struct backend *backend, size_t frames)
     unlock(pipewire, true);
 }
 
+/* A node runs while it has links or asks to. pw_filter_set_active() does nothing in 0.3.65. */
+static void rest(struct backend *backend, bool rests)
+{
+    struct pipewire *pipewire = lock(backend);
+    pipewire->rests = rests;
+    const char *runs = rests ? "false" : "true";
+    const struct spa_dict_item items[] = {{PW_KEY_NODE_ALWAYS_PROCESS, runs},
+                                          {PW_KEY_NODE_WANT_DRIVER, runs}};
+    pw_filter_update_properties(pipewire->filter, NULL, &SPA_DICT_INIT_ARRAY(items));
+    for (size_t i = 0; i < backend->cycle.spec->offer_count * EARS; i++) {
+        const struct offer_ends ends = offer_ends(pipewire, i);
+        const struct object *link = remote_link_between(&pipewire->remote, ends.own, ends.far);
+        if (rests && link)
+            pw_registry_destroy(pipewire->remote.graph.registry, link->id);
+        else if (!rests && ends.own && ends.far)
+            remote_link(&pipewire->remote, ends.own, ends.far);
+    }
+    unlock(pipewire, remote_sync(&pipewire->remote));
+}
+
 const struct backend_type pipewire_backend = {
-    "pipewire", open_client, close_client, is_linked,
-    link_port,  unlink_port, visit_peers,  request_period,
+    "pipewire",  open_client, close_client,   is_linked, link_port,
+    unlink_port, visit_peers, request_period, rest,
 };

@@ -4,17 +4,14 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "daemon/files/paths.h"
+#include "daemon/backend/lookout.h"
 
 enum { PATIENCE_S = 2, TYPICAL_RATE_HZ = 48000, TYPICAL_PERIOD = 1024 };
 
 /* Making a context loads a dozen modules, which is too much to do five times a second in vain. */
 static bool may_be_running(void)
 {
-    const char *own_folder = getenv("PIPEWIRE_RUNTIME_DIR");
-    const char *folder = own_folder ? own_folder : getenv("XDG_RUNTIME_DIR");
-    return getenv("PIPEWIRE_REMOTE") ||
-           (folder && path_exists(path_format("%s/" PW_DEFAULT_REMOTE, folder).text)) ||
+    return getenv("PIPEWIRE_REMOTE") || path_exists(lookout_pipewire_socket().text) ||
            path_exists("/run/pipewire/" PW_DEFAULT_REMOTE);
 }
 

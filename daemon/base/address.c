@@ -62,7 +62,7 @@ bool address_parse_listen(const char *text, union address *address, struct repor
     const char *colon = strrchr(text, ':');
     const char *digits = colon ? colon + 1 : text;
     const long port = strtol(digits, NULL, 10);
-    struct address_text host;
+    struct address_text host = {""};
     if (!digits[0] || digits[strspn(digits, "0123456789")] || port > UINT16_MAX ||
         !text_format(host.text, sizeof host.text, "%.*s", colon ? (int)(colon - text) : 0, text) ||
         !address_parse_host(host.text[0] && strcasecmp(host.text, "localhost") != 0 ? host.text

@@ -133,6 +133,10 @@ static void check_audio(struct doctor *doctor, const json_t *audio)
          : is_jack ? "join the group audio, log in again, and start jackd with -R"
                    : "install rtkit, or join the group pipewire and log in again",
          "the audio thread runs under %s", policy);
+    if (json_is_false(json_object_get(audio, "memory_is_locked")))
+        tell(doctor, "memory", WARNING,
+             "not all of the audio thread's can be locked; join the group %s and log in again",
+             is_jack ? "audio" : "pipewire");
 }
 
 /* The daemon knows best, since it has the live changes and the volumes. */

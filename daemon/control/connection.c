@@ -4,18 +4,21 @@
 #include <stdlib.h>
 #include <sys/eventfd.h>
 
+#include "daemon/backend/lookout.h"
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/control/links.h"
 #include "dsp/core/memory.h"
 
 /* The audio thread cannot wake us, so its rate, period and progress are polled. */
-enum { POLL_MS = 200, QUICK_POLL_MS = 10 };
+enum { POLL_MS = 200, QUICK_POLL_MS = 10, RESTING_POLL_MS = 5000 };
 /* Longer than the longest period. */
 #define STALL_S 0.6
 /* A server that is set to another period never grants ours. */
 #define PERIOD_PATIENCE_S 0.25
 #define FADE_PATIENCE_S 1.5
+/* With the headset away for this long, the engine stops and so costs nothing. */
+#define REST_AFTER_S 2.0
 
 static const struct offer_spec OFFERS[] = {
     {"source1", "source 1", PORT_FIRST_SOURCE},
@@ -31,6 +34,7 @@ struct connection {
     const struct backend_type *type;
     struct client_spec spec;
     struct backend *backend; /* NULL while there is no server */
+    struct lookout lookout;
     sd_event_source *wake, *timer;
 
     struct backend_state seen;
@@ -38,7 +42,7 @@ struct connection {
     struct stream stream;
     double closed_at_s;
     struct link_settings links; /* those that we made, or tried to */
-    bool links_need_a_look, stopping;
+    bool links_need_a_look, is_resting, stopping;
     size_t requested_period;
     double requested_at_s;
     struct report problem;
@@ -51,7 +55,8 @@ static void process(void *engine, float *const buffers[], size_t frames)
 
 static bool is_stalled(const struct connection *connection)
 {
-    return connection->backend && clock_now_s() - connection->cycled_at_s > STALL_S &&
+    return connection->backend && !connection->is_resting &&
+           clock_now_s() - connection->cycled_at_s > STALL_S &&
            backend_state(connection->backend).cycles == connection->seen.cycles;
 }
 
@@ -81,11 +86,14 @@ static void leave_server(struct connection *connection)
     connection->stream = (struct stream){0};
     connection->links = (struct link_settings){0};
     connection->requested_period = 0;
+    connection->is_resting = false;
     sound_restart(connection->sound, 0.0);
 }
 
 static bool join_server(struct connection *connection)
 {
+    if (!lookout_should_try(&connection->lookout))
+        return false;
     struct report report = {0};
     connection->backend = backend_open(connection->type, &connection->spec, &report);
     set_problem(connection, &report);
@@ -95,7 +103,8 @@ static bool join_server(struct connection *connection)
     if (connection->backend->type == &pipewire_backend)
         connection->type = &pipewire_backend;
     connection->seen = (struct backend_state){0};
-    connection->cycled_at_s = clock_now_s();
+    connection->lookout = (struct lookout){0};
+    connection->cycled_at_s = connection->closed_at_s = clock_now_s();
     return true;
 }
 
@@ -166,11 +175,31 @@ static void open_stream(struct connection *connection)
                                 ? "capture and playback have different clocks"
                                 : NULL;
     follow_volumes(connection);
+    cycle_lock_memory(&connection->backend->cycle);
     sound_set_stream(connection->sound, *stream);
     log_info("running on %s at %.0f Hz with %zu frames a period", connection->backend->type->name,
              stream->rate_hz, stream->period_frames);
     if (!links_are_set(&connection->links))
         log_info("%s", NO_HEADSET_ADVICE);
+}
+
+static void set_resting(struct connection *connection, bool rests)
+{
+    connection->is_resting = rests;
+    connection->cycled_at_s = connection->closed_at_s = clock_now_s();
+    connection->stream = (struct stream){0};
+    sound_restart(connection->sound, 0.0);
+    if (connection->backend->type->rest)
+        connection->backend->type->rest(connection->backend, rests);
+}
+
+static bool make_links(struct connection *connection)
+{
+    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
+    struct report report = {0};
+    const bool is_linked = links_make(connection->backend, &connection->links, &wanted, &report);
+    set_problem(connection, &report);
+    return is_linked;
 }
 
 /* Returns when to look again. */
@@ -189,14 +218,15 @@ static unsigned keep_links(struct connection *connection)
     if (!fade_out(connection))
         return QUICK_POLL_MS;
 
-    struct report report = {0};
-    const bool is_linked = links_make(connection->backend, &connection->links, &wanted, &report);
-    set_problem(connection, &report);
+    const bool is_linked = make_links(connection);
     if (!request_period(connection, is_linked && links_are_set(&wanted)) ||
         !connection->seen.cycles)
         return QUICK_POLL_MS;
     if (is_linked)
         open_stream(connection);
+    else if (clock_now_s() - connection->closed_at_s > REST_AFTER_S &&
+             cycle_hold(&connection->backend->cycle))
+        set_resting(connection, true);
     return POLL_MS;
 }
 
@@ -213,7 +243,11 @@ static unsigned step(struct connection *connection)
         return QUICK_POLL_MS;
     }
     if (!connection->backend && !join_server(connection))
-        return POLL_MS;
+        return lookout_delay_ms(&connection->lookout);
+    if (connection->is_resting && !make_links(connection))
+        return RESTING_POLL_MS; /* a port that comes wakes us sooner */
+    if (connection->is_resting)
+        set_resting(connection, false);
     if (!follow_stream(connection))
         return QUICK_POLL_MS;
     /* A server that has stopped would leave a request hanging. */
@@ -297,6 +331,7 @@ static void describe(void *context, json_t *status)
             audio, json_pack("{s:i, s:i, s:i, s:I}", "rate_hz", (int)state.rate_hz, "period_frames",
                              (int)state.period_frames, "requested_period",
                              (int)connection->requested_period, "xruns", (json_int_t)state.xruns));
+        json_object_set_new(audio, "memory_is_locked", json_boolean(memory_is_locked()));
         json_object_update_new(audio,
                                describe_scheduling(cycle_thread_id(&connection->backend->cycle)));
     }

@@ -78,7 +78,8 @@ bool cue_player_prepare(struct cue_player *player, const char *name, double sour
         return false;
     player->stages[i] = PREPARED;
     player->cues[i].source = (size_t)source - 1;
-    return player->rate_hz > 0.0 || report_add(report, "there is no audio server to play it on");
+    return player->rate_hz > 0.0 ||
+           report_add(report, "there is no audio server or headset to play it on");
 }
 
 void cue_player_launch(struct cue_player *player)

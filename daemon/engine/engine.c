@@ -1,6 +1,5 @@
 #include "daemon/engine/engine.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/engine/hearthrough.h"
@@ -209,7 +208,7 @@ void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], siz
 
 struct engine *engine_new(void)
 {
-    struct engine *engine = allocate(1, sizeof *engine);
+    struct engine *engine = allocate_locked(1, sizeof *engine);
     atomic_store(&engine->lowest_limiter_gain, 1.0F);
     engine->heard = ring_new(HEARD_FRAMES, sizeof(struct heard_pair));
     engine->watched = ring_new(WATCHED_FRAMES, sizeof(struct watched_frame));
@@ -239,7 +238,7 @@ void engine_free(struct engine *engine)
     ring_free(engine->heard);
     ring_free(engine->watched);
     ring_free(engine->protection.slices);
-    free(engine);
+    free_locked(engine);
 }
 
 void engine_start(struct engine *engine, struct tuning *tuning)

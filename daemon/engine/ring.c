@@ -1,7 +1,6 @@
 #include "daemon/engine/ring.h"
 
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "dsp/core/memory.h"
@@ -15,18 +14,18 @@ struct ring {
 
 struct ring *ring_new(size_t least_items, size_t item_size)
 {
-    struct ring *ring = allocate(1, sizeof *ring);
+    struct ring *ring = allocate_locked(1, sizeof *ring);
     ring->capacity = next_power_of_two(least_items);
     ring->item_size = item_size;
-    ring->bytes = allocate(ring->capacity, item_size);
+    ring->bytes = allocate_locked(ring->capacity, item_size);
     return ring;
 }
 
 void ring_free(struct ring *ring)
 {
     if (ring)
-        free(ring->bytes);
-    free(ring);
+        free_locked(ring->bytes);
+    free_locked(ring);
 }
 
 size_t ring_readable(const struct ring *ring)

@@ -1,12 +1,10 @@
 #include "daemon/engine/shared.h"
 
-#include <stdlib.h>
-
 #include "dsp/core/memory.h"
 
 struct shared *shared_new(void *item, void (*free_item)(void *item))
 {
-    struct shared *shared = allocate(1, sizeof *shared);
+    struct shared *shared = allocate_locked(1, sizeof *shared);
     shared->item = item;
     shared->free_item = free_item;
     return shared_use(shared);
@@ -24,5 +22,5 @@ void shared_release(struct shared *shared)
     if (!shared || atomic_fetch_sub(&shared->users, 1) > 1)
         return;
     shared->free_item(shared->item);
-    free(shared);
+    free_locked(shared);
 }

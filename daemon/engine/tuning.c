@@ -1,7 +1,5 @@
 #include "daemon/engine/tuning.h"
 
-#include <stdlib.h>
-
 #include "dsp/core/memory.h"
 #include "dsp/dynamics/limiter.h"
 
@@ -17,7 +15,7 @@ struct shared *shared_filter(struct partitions *partitions)
 
 struct tuning *tuning_new(const struct settings *settings, struct stream stream)
 {
-    struct tuning *tuning = allocate(1, sizeof *tuning);
+    struct tuning *tuning = allocate_locked(1, sizeof *tuning);
     tuning->stream = stream;
     tuning->output_gain = stream.open && !settings->mute ? 1.0 : 0.0;
     tuning->ceiling = limiter_ceiling(settings->ceiling_dbfs);
@@ -49,5 +47,5 @@ void tuning_free(struct tuning *tuning)
     shared_release(tuning->compensation);
     for (size_t i = 0; i < SOURCES; i++)
         shared_release(tuning->sources[i].placement);
-    free(tuning);
+    free_locked(tuning);
 }

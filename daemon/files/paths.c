@@ -185,6 +185,21 @@ bool path_lists_differ(const struct path_list *a, const struct path_list *b)
     return a->count != b->count;
 }
 
+uint64_t path_list_stamp(const struct path_list *list)
+{
+    uint64_t stamp = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        struct stat status = {0};
+        stat(list->paths[i], &status);
+        const uint64_t facts[] = {status.st_ino, (uint64_t)status.st_size,
+                                  (uint64_t)status.st_ctim.tv_sec,
+                                  (uint64_t)status.st_ctim.tv_nsec};
+        for (size_t fact = 0; fact < sizeof facts / sizeof *facts; fact++)
+            stamp = (stamp ^ facts[fact]) * 0x100000001B3U; /* the FNV prime */
+    }
+    return stamp;
+}
+
 void path_list_free(struct path_list *list)
 {
     for (size_t i = 0; i < list->count; i++)

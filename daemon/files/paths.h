@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits.h>
+#include <stdint.h>
 
 #include "daemon/base/report.h"
 
@@ -52,3 +53,6 @@ void path_list_add(struct path_list *list, const char *path);
 void path_list_add_all(struct path_list *list, const struct path_list *more);
 bool path_lists_differ(const struct path_list *a, const struct path_list *b);
 void path_list_free(struct path_list *list);
+
+/* Changes whenever one of the files comes, goes or is written. */
+uint64_t path_list_stamp(const struct path_list *list);

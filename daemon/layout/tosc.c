@@ -114,7 +114,7 @@ static void put_properties(FILE *xml, const struct control *control)
         {type == CONTROL_LABEL, {"textSize", 'i', control->frame.width < 100 ? 14 : TEXT_SIZE, NULL}},
     };
     // clang-format on
-    struct property own[MAX_PROPERTIES];
+    struct property own[MAX_PROPERTIES] = {0};
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(all); i++)
         if (all[i].applies)

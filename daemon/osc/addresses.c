@@ -8,7 +8,7 @@ static const char *const PREFIXES[FORMS] = {"/", "/n/", "/t/", "/i/"};
 
 struct osc_name osc_address_of(const char *name, enum form form)
 {
-    struct osc_name address;
+    struct osc_name address = {""};
     text_format(address.text, sizeof address.text, "%s%s", PREFIXES[form], name);
     text_replace(address.text, '.', '/');
     return address;
@@ -20,7 +20,7 @@ struct osc_name osc_name_of(const char *address, enum form *form)
     for (enum form other = FORM_FADER; other < FORMS; other++)
         if (strncasecmp(address, PREFIXES[other], strlen(PREFIXES[other])) == 0)
             *form = other;
-    struct osc_name name;
+    struct osc_name name = {""};
     text_format(name.text, sizeof name.text, "%s",
                 address + (address[0] ? strlen(PREFIXES[*form]) : 0));
     text_replace(name.text, '/', '.');

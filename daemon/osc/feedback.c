@@ -52,7 +52,7 @@ static void announce(const struct feedback *feedback, size_t index)
     const struct endpoint *endpoint = feedback->endpoint;
     for (unsigned form_bit = 1; form_bit & ALL_FORMS; form_bit <<= 1)
         tell(feedback,
-             (struct audience){endpoint, finger->forms & form_bit ? &finger->sender : NULL,
+             (struct audience){endpoint, (finger->forms & form_bit) ? &finger->sender : NULL,
                                .is_everyone_else = true},
              index, form_bit);
 }

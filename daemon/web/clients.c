@@ -84,7 +84,7 @@ static int on_tick(sd_event_source *source, uint64_t time_us, void *context)
         const struct subscriptions *subscriptions = &clients->each[i]->subscriptions;
         has_page |= subscriptions->is_page;
         is_watched |= subscriptions->watches_sound;
-        wants_readings |= memchr(subscriptions->readings, true, MAX_READINGS) != NULL;
+        wants_readings |= memchr(subscriptions->readings, 1, MAX_READINGS) != NULL;
     }
     if (has_page)
         tell_pages(clients, feed_news(&clients->feed), false);

@@ -167,7 +167,9 @@ static void follow_settings(struct web_server *server)
     for (int more = 1; is_auto && !listens && more <= SPARE_PORTS; more++)
         listens = port_listen(&server->port,
                               address_with_port(wanted, address_port(&wanted) + more), NULL);
-    log_if_new(&server->problem, listens ? &(struct report){0} : &report);
+    if (listens)
+        report = (struct report){0};
+    log_if_new(&server->problem, &report);
 }
 
 static void on_change(void *server, const struct layers *layers_before,

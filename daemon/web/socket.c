@@ -64,7 +64,7 @@ static ssize_t write_bytes(wslay_event_context_ptr frames, const uint8_t *bytes,
     const struct web_socket *socket = context;
     return outcome(frames,
                    send(socket->fd, bytes, size,
-                        MSG_DONTWAIT | MSG_NOSIGNAL | (flags & WSLAY_MSG_MORE ? MSG_MORE : 0)));
+                        MSG_DONTWAIT | MSG_NOSIGNAL | ((flags & WSLAY_MSG_MORE) ? MSG_MORE : 0)));
 }
 
 static void on_message(wslay_event_context_ptr frames,

@@ -2,7 +2,6 @@
 
 #include <stdalign.h>
 #include <stdbool.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "dsp/core/memory.h"
@@ -25,6 +24,7 @@ struct voice {
     alignas(64) float near[2 * NEAR_BLOCK * EARS];
     float far[2][2 * FAR_BLOCK * EARS]; /* playing and being computed, in turn */
     struct bin_group far_sums[FAR_GROUPS];
+    size_t summed_groups;
     const struct partitions *filter;
 };
 
@@ -85,15 +85,19 @@ static void compute_near(struct convolver *convolver, struct voice *voice)
     to_sound(convolver, NEAR, convolver->near_sums, voice->near);
 }
 
+/* The products are shared among the steps that are left, which are fewer for a new voice. */
 static void compute_far_step(struct convolver *convolver, struct voice *voice, size_t step)
 {
     if (!voice->filter->counts[FAR] || step == 0)
         return;
-    if (step <= PRODUCT_STEPS)
-        multiply(convolver, FAR, 0, voice->filter, voice->far_sums,
-                 FAR_GROUPS * (step - 1) / PRODUCT_STEPS, FAR_GROUPS * step / PRODUCT_STEPS);
-    else
-        to_sound(convolver, FAR, voice->far_sums, voice->far[!convolver->playing]);
+    const size_t from = voice->summed_groups;
+    voice->summed_groups +=
+        (FAR_GROUPS - from) / (1 + PRODUCT_STEPS - smaller(step, PRODUCT_STEPS));
+    multiply(convolver, FAR, 0, voice->filter, voice->far_sums, from, voice->summed_groups);
+    if (step < STEPS - 1)
+        return;
+    to_sound(convolver, FAR, voice->far_sums, voice->far[!convolver->playing]);
+    voice->summed_groups = 0;
 }
 
 /* Gives a voice the results that it would have by now. */
@@ -107,8 +111,9 @@ static void catch_up(struct convolver *convolver, struct voice *voice)
     }
     multiply(convolver, FAR, 1, voice->filter, voice->far_sums, 0, FAR_GROUPS);
     to_sound(convolver, FAR, voice->far_sums, voice->far[convolver->playing]);
-    for (size_t step = 0; step <= convolver->position / NEAR_BLOCK; step++)
-        compute_far_step(convolver, voice, step);
+    voice->summed_groups = 0;
+    if (convolver->position / NEAR_BLOCK == STEPS - 1)
+        compute_far_step(convolver, voice, STEPS - 1);
 }
 
 static void begin_near_block(struct convolver *convolver)
@@ -194,7 +199,7 @@ void convolver_reset(struct convolver *convolver, const struct partitions *filte
     memset(convolver->current->near, 0, sizeof convolver->current->near);
     memset(convolver->current->far, 0, sizeof convolver->current->far);
     convolver->lines[NEAR].filled = convolver->lines[FAR].filled = 0;
-    convolver->position = 0;
+    convolver->position = convolver->current->summed_groups = 0;
 }
 
 void convolver_change(struct convolver *convolver, const struct partitions *filter)
@@ -216,7 +221,7 @@ void convolver_change(struct convolver *convolver, const struct partitions *filt
 
 struct convolver *convolver_new(size_t most_taps, const struct kernels *kernels)
 {
-    struct convolver *convolver = allocate(1, sizeof *convolver);
+    struct convolver *convolver = allocate_locked(1, sizeof *convolver);
     convolver->kernels = kernels;
     convolver->current = &convolver->voices[0];
     convolver->outgoing = &convolver->voices[1];
@@ -230,7 +235,7 @@ struct convolver *convolver_new(size_t most_taps, const struct kernels *kernels)
         line->history = (struct history){.stride = slots + 1, .mask = slots - 1};
         if (range == NEAR || slots > 1)
             line->history.groups =
-                allocate(range_groups(range) * (slots + 1), sizeof(struct bin_group));
+                allocate_locked(range_groups(range) * (slots + 1), sizeof(struct bin_group));
     }
     return convolver;
 }
@@ -242,7 +247,7 @@ void convolver_free(struct convolver *convolver)
     for (enum range range = NEAR; range < RANGES; range++) {
         fftwf_destroy_plan(convolver->lines[range].forward);
         fftwf_destroy_plan(convolver->lines[range].inverse);
-        free(convolver->lines[range].history.groups);
+        free_locked(convolver->lines[range].history.groups);
     }
-    free(convolver);
+    free_locked(convolver);
 }

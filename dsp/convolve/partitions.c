@@ -39,7 +39,7 @@ static void interleave(const struct response ears[EARS], size_t from, size_t fra
 static struct bin_group *transform(const struct response ears[EARS], enum range range, size_t count)
 {
     const size_t block = range_block(range);
-    struct bin_group *spectra = allocate(range_groups(range) * count, sizeof *spectra);
+    struct bin_group *spectra = allocate_locked(range_groups(range) * count, sizeof *spectra);
     float complex *samples = allocate(2 * block, sizeof *samples);
     float complex *packed = allocate(2 * block + 1, sizeof *packed);
     fftwf_plan plan = range_plan(range, FFTW_FORWARD);
@@ -58,7 +58,7 @@ static struct bin_group *transform(const struct response ears[EARS], enum range 
 
 struct partitions *partitions_new(const struct response ears[EARS])
 {
-    struct partitions *partitions = allocate(1, sizeof *partitions);
+    struct partitions *partitions = allocate_locked(1, sizeof *partitions);
     interleave(ears, 0, HEAD_TAPS, 1.0F, partitions->head);
     for (enum range range = NEAR; range < RANGES; range++) {
         partitions->counts[range] =
@@ -73,7 +73,7 @@ void partitions_free(struct partitions *partitions)
 {
     if (!partitions)
         return;
-    free(partitions->spectra[NEAR]);
-    free(partitions->spectra[FAR]);
-    free(partitions);
+    free_locked(partitions->spectra[NEAR]);
+    free_locked(partitions->spectra[FAR]);
+    free_locked(partitions);
 }

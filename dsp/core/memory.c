@@ -1,18 +1,69 @@
 #include "dsp/core/memory.h"
 
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { CACHE_LINE_BYTES = 64 };
+/* Any more would make the heap grow, since glibc seldom reuses a block that it had to align. */
+enum { VECTOR_BYTES = 16, CACHE_LINE_BYTES = 64 };
 
-void *allocate(size_t count, size_t item_size)
+/* Lies just before a locked block. */
+struct origin {
+    void *allocation;
+    size_t bytes;
+};
+
+static atomic_bool was_refused;
+
+static size_t total_bytes(size_t count, size_t item_size)
 {
     if (count > SIZE_MAX / 2 / item_size)
         abort();
-    const size_t bytes = (count * item_size / CACHE_LINE_BYTES + 1) * CACHE_LINE_BYTES;
-    void *memory = aligned_alloc(CACHE_LINE_BYTES, bytes);
+    return count * item_size;
+}
+
+void *allocate(size_t count, size_t item_size)
+{
+    const size_t bytes = (total_bytes(count, item_size) / VECTOR_BYTES + 1) * VECTOR_BYTES;
+    void *memory = aligned_alloc(VECTOR_BYTES, bytes);
     if (!memory)
         abort();
     return memset(memory, 0, bytes);
+}
+
+/* Locks do not nest, so a page of room before each block keeps any two from sharing a page.
+ * mlockall() would need far more than a user's limit, and would keep the designs' memory too. */
+void *allocate_locked(size_t count, size_t item_size)
+{
+    const size_t bytes = total_bytes(count, item_size);
+    const size_t room = (size_t)getpagesize() + CACHE_LINE_BYTES;
+    char *allocation = allocate(room + bytes, 1);
+    char *memory = allocation + room - (uintptr_t)allocation % CACHE_LINE_BYTES;
+    memcpy(memory - sizeof(struct origin), &(struct origin){allocation, bytes},
+           sizeof(struct origin));
+    memory_lock(memory, bytes);
+    return memory;
+}
+
+void free_locked(void *memory)
+{
+    if (!memory)
+        return;
+    const struct origin origin = ((const struct origin *)memory)[-1];
+    munlock(memory, origin.bytes);
+    free(origin.allocation);
+}
+
+void memory_lock(const void *start, size_t bytes)
+{
+    if (mlock(start, bytes) != 0)
+        atomic_store(&was_refused, true);
+}
+
+bool memory_is_locked(void)
+{
+    return !atomic_load(&was_refused);
 }

@@ -1,8 +1,20 @@
 /* Allocation, never on the audio thread. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
-/* Zeroed, aligned for any vector unit, with every page touched. Release it with free().
+/* Zeroed, aligned for `stereo` and FFTW, with every page touched. Release it with free().
  * All sizes are bounded by the input limits, so running out ends the program. */
 void *allocate(size_t count, size_t item_size) __attribute__((returns_nonnull));
+
+/* The same for what the audio thread touches: it starts a cache line, and is never paged out as far
+ * as RLIMIT_MEMLOCK allows. Release it with free_locked(), which takes NULL too. */
+void *allocate_locked(size_t count, size_t item_size) __attribute__((returns_nonnull));
+void free_locked(void *memory);
+
+/* For code and stacks. */
+void memory_lock(const void *start, size_t bytes);
+
+/* False once the system has refused to lock anything. */
+bool memory_is_locked(void);

@@ -1,6 +1,6 @@
 #include "dsp/effects/effect_unit.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "dsp/core/memory.h"
 
@@ -20,16 +20,22 @@ void effect_unit_start(struct effect_unit *unit, const struct effect_setup *setu
     const size_t frames =
         next_power_of_two(ms_to_frames(LONGEST_DELAY_MS, rate_hz) + INTERPOLATION_FRAMES);
     for (size_t i = 0; i < COUNT_OF(unit->lines); i++)
-        unit->lines[i] = (struct delay_line){.frames = allocate(frames, sizeof(narrow_stereo)),
-                                             .mask = frames - 1};
+        unit->lines[i] = (struct delay_line){
+            .frames = allocate_locked(frames, sizeof(narrow_stereo)), .mask = frames - 1};
     unit->current = (struct effect_voice){.setup = setup, .line = &unit->lines[0]};
 }
 
 void effect_unit_stop(struct effect_unit *unit)
 {
     for (size_t i = 0; i < COUNT_OF(unit->lines); i++)
-        free(unit->lines[i].frames);
+        free_locked(unit->lines[i].frames);
     *unit = (struct effect_unit){0};
+}
+
+static bool setups_differ(const struct effect_setup *a, const struct effect_setup *b)
+{
+    return a->effect != b->effect || a->phase_step != b->phase_step || a->gain != b->gain ||
+           memcmp(a->coefficients, b->coefficients, EFFECT_BYTES) != 0;
 }
 
 /* With other settings, the two voices share the line and start from one state, so an echo keeps
@@ -38,6 +44,7 @@ void effect_unit_change(struct effect_unit *unit, const struct effect_setup *set
 {
     unit->outgoing = unit->current;
     unit->current.setup = setup;
+    unit->is_changing = setups_differ(setup, unit->outgoing.setup);
     if (setup->effect == unit->outgoing.setup->effect)
         return;
     unit->current = (struct effect_voice){.setup = setup,
@@ -79,7 +86,7 @@ static stereo run_both(struct effect_unit *unit, double share, stereo in)
 void effect_unit_run(struct effect_unit *unit, const double *share, stereo *sound, size_t frames)
 {
     const bool has_effect = unit->current.setup->effect->tick;
-    if (share && (has_effect || unit->outgoing.setup->effect->tick)) {
+    if (share && unit->is_changing && (has_effect || unit->outgoing.setup->effect->tick)) {
         for (size_t n = 0; n < frames; n++)
             sound[n] = run_both(unit, share[n], sound[n]);
         return;

@@ -25,6 +25,7 @@ struct effect_voice {
 struct effect_unit {
     struct effect_voice current, outgoing;
     struct delay_line lines[2];
+    bool is_changing; /* false in a fade that keeps the setup */
 };
 
 /* These three not on the audio thread. */

@@ -65,14 +65,14 @@ void acoustic_model_start(struct acoustic_model *model, double rate_hz, bool has
         .weighting = weighting_new(rate_hz),
         .convolver =
             convolver_new(ms_to_frames(LONGEST_MODEL_MS, rate_hz) + FAR_BLOCK, kernels_fastest()),
-        .line = allocate(line_frames, sizeof(stereo)),
+        .line = allocate_locked(line_frames, sizeof(stereo)),
         .line_mask = line_frames - 1};
 }
 
 void acoustic_model_stop(struct acoustic_model *model)
 {
     convolver_free(model->convolver);
-    free(model->line);
+    free_locked(model->line);
     *model = (struct acoustic_model){0};
 }
 

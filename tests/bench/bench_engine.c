@@ -4,12 +4,13 @@
 #include "daemon/base/log.h"
 #include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
+#include "daemon/engine/protection.h"
 #include "daemon/files/startup.h"
 #include "dsp/core/units.h"
 #include "dsp/signal/noise.h"
 #include "tests/bench/timing.h"
 
-enum { RATE_HZ = 48000, PERIOD = 32, PERIODS = 90000, PERIODS_TO_A_FADE = 15 };
+enum { RATE_HZ = 48000, PERIOD = 32, PERIODS = 60000, RUNS = 3, PERIODS_TO_A_FADE = 15 };
 
 #define ALL_OF_LIVEEQ                                                                              \
     "liveeq.enabled=1", "liveeq.band1.gain=3", "liveeq.band2.gain=3", "liveeq.band3.gain=3",       \
@@ -25,9 +26,17 @@ enum { RATE_HZ = 48000, PERIOD = 32, PERIODS = 90000, PERIODS_TO_A_FADE = 15 };
         "source4.effect=flanger", "source1.spatial=1", "source2.spatial=1", "source3.spatial=1",   \
         "source4.spatial=1"
 
+#define EVERYTHING                                                                                 \
+    MATCHED, FOUR_SOURCES, ALL_OF_LIVEEQ, "compensation.enabled=1", "calibration.mic_spl=120",     \
+        "correction.file=tests/bench/correction.txt"
+
+/* A swapping engine starts each fade as the last one ends. */
+enum swaps { NOTHING, MATCHED_FILTER, EVERY_FILTER };
+
 struct scenario {
     const char *label;
-    bool falls_silent, keeps_swapping, has_sources;
+    bool falls_silent, has_sources;
+    enum swaps swaps;
     const char *assignments[32];
 };
 
@@ -36,38 +45,72 @@ static const struct scenario SCENARIOS[] = {
     {"all of LiveEQ", .assignments = {ALL_OF_LIVEEQ}},
     {"all of LiveEQ, silence after loud sound", .falls_silent = true,
      .assignments = {ALL_OF_LIVEEQ}},
-    {"all of LiveEQ, always fading", .keeps_swapping = true, .assignments = {ALL_OF_LIVEEQ}},
     {"matched, 4096 taps", .assignments = {MATCHED}},
-    {"matched, and four tagged and placed sources", .has_sources = true,
-     .assignments = {MATCHED, FOUR_SOURCES}},
+    {"everything", .has_sources = true, .assignments = {EVERYTHING}},
+    {"everything, always swapping the matched filter", .has_sources = true, .swaps = MATCHED_FILTER,
+     .assignments = {EVERYTHING}},
+    {"everything, always swapping every filter", .has_sources = true, .swaps = EVERY_FILTER,
+     .assignments = {EVERYTHING}},
 };
 
-static struct designer *designer;
-
-static struct tuning *design(const struct scenario *scenario)
+static void require(bool is_good, const struct report *report)
 {
-    static struct layers layers;
-    static struct report report;
-    layers = (struct layers){0};
-    for (const char *const *assignment = scenario->assignments; *assignment; assignment++) {
-        if (!local_assign(&layers, *assignment, &report)) {
-            log_report(&report);
-            exit(EXIT_FAILURE);
-        }
-    }
-    struct settings settings;
-    layers_resolve(&layers, &settings);
-    return designer_tune_fully(designer, &settings,
-                               (struct stream){.rate_hz = RATE_HZ, .open = true}, &report);
+    if (is_good)
+        return;
+    log_report(report);
+    exit(EXIT_FAILURE);
 }
 
-static struct timing measure(const struct scenario *scenario)
+static struct settings settings_of(const struct scenario *scenario)
 {
-    static double times_s[PERIODS];
+    static struct layers layers;
+    struct report report = {0};
+    layers = (struct layers){0};
+    for (const char *const *at = scenario->assignments; *at; at++)
+        require(local_assign(&layers, *at, &report), &report);
+    struct settings settings;
+    layers_resolve(&layers, &settings);
+    return settings;
+}
+
+static struct tuning *design(struct designer *designer, const struct settings *settings)
+{
+    static struct report report;
+    struct tuning *tuning = designer_tune_fully(
+        designer, settings, (struct stream){.rate_hz = RATE_HZ, .open = true}, &report);
+    require(tuning, &report);
+    return tuning;
+}
+
+/* A second designer has its own copy of each filter, which the engine takes for a new one. */
+static struct tuning *design_other(struct designer *const designers[2],
+                                   const struct settings *settings, enum swaps swaps)
+{
+    struct tuning *other = design(designers[1], settings);
+    if (swaps == EVERY_FILTER)
+        return other;
+    struct tuning *tuning = design(designers[0], settings);
+    shared_release(tuning->long_filter);
+    tuning->long_filter = shared_use(other->long_filter);
+    tuning_free(other);
+    return tuning;
+}
+
+/* As the worker and the control thread would, or the engine would be spared the writing. */
+static void drain(struct ring *ring)
+{
+    char items[PERIOD * sizeof(struct meter_slice)];
+    ring_read(ring, items, PERIOD);
+}
+
+static void run(const struct scenario *scenario, double times_s[PERIODS])
+{
     float samples[PORT_COUNT][PERIOD];
     float *buffers[PORT_COUNT];
+    const struct settings settings = settings_of(scenario);
+    struct designer *designers[] = {designer_new(), designer_new()};
     struct engine *engine = engine_new();
-    engine_start(engine, design(scenario));
+    engine_start(engine, design(designers[0], &settings));
     uint64_t count = 0;
     for (size_t period = 0; period < PERIODS; period++) {
         const double level = !scenario->falls_silent ? 0.05 : period < 100 ? 1.0 : 0.0;
@@ -78,25 +121,44 @@ static struct timing measure(const struct scenario *scenario)
                                        ? (float)(level * noise_at(count++))
                                        : 0.0F;
         }
-        if (scenario->keeps_swapping && period % PERIODS_TO_A_FADE == 0)
-            engine_offer(engine, design(scenario));
+        if (scenario->swaps && period % PERIODS_TO_A_FADE == 0)
+            engine_offer(engine, period / PERIODS_TO_A_FADE % 2
+                                     ? design_other(designers, &settings, scenario->swaps)
+                                     : design(designers[0], &settings));
         const double start_s = clock_now_s();
         engine_process(engine, buffers, PERIOD);
         times_s[period] = clock_now_s() - start_s;
+        drain(engine_heard(engine));
+        drain(engine_slices(engine));
     }
     engine_free(engine);
-    return timing_of(times_s, PERIODS);
+    designer_free(designers[0]);
+    designer_free(designers[1]);
+}
+
+/* Every run does the same work in each period, so the least of a period's times is the engine's
+ * own, without the machine's interrupts. */
+static void measure(const struct scenario *scenario)
+{
+    static double times_s[PERIODS];
+    static double least_s[PERIODS];
+    for (size_t i = 0; i < RUNS; i++) {
+        run(scenario, times_s);
+        for (size_t period = 0; period < PERIODS; period++)
+            least_s[period] = i ? fmin(least_s[period], times_s[period]) : times_s[period];
+    }
+    const struct timing last = timing_of(times_s, PERIODS);
+    const struct timing own = timing_of(least_s, PERIODS);
+    const double percent_s = 0.01 * PERIOD / RATE_HZ;
+    printf("%-48s %6.2f %6.2f %8.2f %8.2f\n", scenario->label, last.mean_s / percent_s,
+           last.p99_s / percent_s, own.p99_s / percent_s, least_s[PERIODS - 1] / percent_s);
 }
 
 int main(void)
 {
-    designer = designer_new();
-    const double percent_s = 0.01 * PERIOD / RATE_HZ;
-    printf("%-48s %8s %8s\n", "Share of a 32-frame period at 48 kHz", "mean", "99th");
-    for (size_t i = 0; i < COUNT_OF(SCENARIOS); i++) {
-        const struct timing timing = measure(&SCENARIOS[i]);
-        printf("%-48s %6.3f %% %6.3f %%\n", SCENARIOS[i].label, timing.mean_s / percent_s,
-               timing.p99_s / percent_s);
-    }
+    printf("%-48s %6s %6s %8s %8s\n", "Percent of a 32-frame period at 48 kHz", "mean", "99th",
+           "own 99th", "own most");
+    for (size_t i = 0; i < COUNT_OF(SCENARIOS); i++)
+        measure(&SCENARIOS[i]);
     return EXIT_SUCCESS;
 }

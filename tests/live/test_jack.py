@@ -7,7 +7,7 @@ import pytest
 
 from support.audio import DIRECT, RATE, click_db, level_db, noise, render, tone
 from support.live import OUTS, play, recording
-from support.program import PLAIN, PRESETS, config_path, wait_until, write
+from support.program import PLAIN, PRESETS, config_path, hearthru, wait_until, write
 
 LINKS = {"mic_l": "system:capture_1", "mic_r": "system:capture_2",
          "out_l": "system:playback_1", "out_r": "system:playback_2"}
@@ -56,7 +56,7 @@ def test_with_no_server_it_says_so_once_and_waits(stopped_jack, start_daemon, mo
     monkeypatch.delenv("JACK_NO_START_SERVER")
     write(config_path().parents[2] / "HOME/.jackdrc", "/usr/bin/jackd -T -d dummy")
     daemon = start_daemon()
-    time.sleep(0.7)
+    wait_until(lambda: daemon.wakeups_within(1, daemon.process.pid) < 5)
     assert daemon.log.splitlines()[2:] == [
         "hearthru: waiting: no JACK server is running, and PipeWire is not running"]
     stopped_jack.start()
@@ -75,7 +75,8 @@ def test_it_links_only_what_the_config_names(jack, start_daemon):
 def test_it_is_silent_until_a_missing_port_comes_and_then_fades_in(jack, start_daemon, background):
     configure_links({"mic_l": "headset:mic_l"})
     daemon = start_daemon(DIRECT)
-    wait_until(lambda: "there is no port headset:mic_l" in daemon.problems())
+    wait_until(lambda: "or headset" in hearthru("ctl", "play", "chime", status=None).stderr)
+    assert "there is no port headset:mic_l" in daemon.problems()
     with recording(tone(300, 1)) as probe:
         background(PLAIN, "sim", "--name", "headset", "--silent", "--no-link")
         daemon.wait_until_running()

@@ -8,18 +8,13 @@ import pytest
 
 from support.audio import DIRECT, RATE, level_db, noise, render, save, tone, write_profile
 from support.eardrum import over_ear
-from support.live import play, recording
+from support.live import assert_plays, play, recording
 from support.pipewire import HEADSET_LINKS, configure
-from support.program import ASAN, PLAIN, TOOLS, wait_until
+from support.program import ASAN, PLAIN, TOOLS, hearthru, wait_until
 from support.sources import through_source
 
 LINKED = {(port, f"hearthru:{own}") if "mic" in own else (f"hearthru:{own}", port)
           for own, port in HEADSET_LINKS.items()}
-
-
-def assert_plays(sound, expected, atol=0, **ports):
-    """PipeWire drops a period that is late, so on a busy machine this may take some tries."""
-    wait_until(lambda: np.allclose(play(sound, **ports)[-len(expected):], expected, 0, atol), 60)
 
 
 def assert_sound_is_back(pipewire, daemon):
@@ -102,6 +97,21 @@ def test_through_50_replugs_it_comes_back_never_touches_the_loudspeaker_and_stay
     assert daemon.memory_kb() < before[0] + 500
     wait_until(lambda: daemon.descriptors() <= before[1])
     assert "usb-ears" in monitor.log and not re.search("loudspeaker|laptop-mic", monitor.log)
+
+
+def test_with_the_headset_long_away_it_rests_holds_no_player_up_and_wakes(pipewire, start_daemon):
+    configure()
+    daemon = start_daemon(DIRECT)
+    for _ in range(2):
+        wait_until(lambda: "or headset" in hearthru("ctl", "play", "chime", status=None).stderr)
+        wait_until(lambda: daemon.wakeups_within(0.2, daemon.status()["audio"]["thread"]) == 0)
+        pipewire.tool("pw-play", "--target", "hearthru.source1", save("tone.wav", tone(500, 0.1)))
+        assert daemon.status()["audio"]["state"] == "waiting for the headset"
+        pipewire.plug_in()
+        assert_sound_is_back(pipewire, daemon)
+        assert_plays(noise(0.02), noise(0.02), into=["hearthru source 1:playback_FL",
+                                                     "hearthru source 1:playback_FR"])
+        pipewire.unplug()
 
 
 def restart_server(pipewire, daemon, how=signal.SIGTERM):

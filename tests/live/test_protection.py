@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from support.audio import DIRECT, RATE, level_db, tone, write_profile
-from support.live import Probe, play, recording
+from support.live import Probe, recording
 from support.pipewire import configure
 from support.program import PLAIN, TOOLS, config_path, hearthru, wait_until, write
 from support.protection import MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated
@@ -93,7 +93,7 @@ def test_a_full_disk_loses_nothing(jack, start_daemon):
     daemon = start_daemon(open_ears(**{"hearthrough.mode": "off"}), build=PLAIN)
     daemon.wait_until_running()
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (50, resource.RLIM_INFINITY))
-    play(np.r_[tone(1000, 0.5, amplitude_of(115)), tone(1000, 0.5, 0)])
+    Probe(np.r_[tone(1000, 0.5, amplitude_of(115)), tone(1000, 20, 0)], RATE).result()
     wait_until(lambda: "hearthru.dose" in daemon.problems())
     assert stored_percent() == pytest.approx(10)
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)

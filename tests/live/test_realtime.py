@@ -1,13 +1,17 @@
 """The audio thread's rules, and the threads' races."""
+import collections
+import os
 import re
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support.audio import noise
-from support.live import MICS, recording
-from support.program import PLAIN, PRESETS, TOOLS, TSAN, parameters, wait_until
+from support.audio import RATE, noise
+from support.everything import everything
+from support.live import MICS, play, recording
+from support.program import PLAIN, PRESETS, TOOLS, TSAN, hearthru, parameters, wait_until
 from support.sources import effect_names
 
 SOURCE_1 = ["hearthru:source1_l", "hearthru:source1_r"]
@@ -59,6 +63,29 @@ def test_the_trap_stays_silent_through_swaps(jack, start_daemon):
     daemon = start_daemon(build=PLAIN, env=TRAP)
     exercise(jack, daemon)
     assert int(re.search(r"trap: (\d+) clean periods", daemon.log)[1]) > 1000
+
+
+def test_what_the_audio_thread_touches_is_locked_or_the_doctor_says_so(jack, start_daemon):
+    daemon = start_daemon(everything(), build=PLAIN).wait_until_running()
+    if not daemon.status()["audio"]["memory_is_locked"]:
+        pytest.skip("this user may not lock enough memory")
+    locked_kb = collections.Counter()
+    for line in Path(f"/proc/{daemon.process.pid}/smaps").read_text().splitlines():
+        key, *words = line.split()
+        if not key.endswith(":"):
+            name = Path(words[-1]).name.partition(".")[0] if "/" in line else "data"
+        elif key == "Rss:":
+            size_kb = int(words[0])
+        elif key == "VmFlags:" and "lo" in words:
+            locked_kb[name] += size_kb
+    delay_lines_kb = 4 * 2 * RATE * 8 / 1024  # two of a second for each source, in stereo floats
+    assert {"hearthru", "libm", "libfftw3f"} <= set(locked_kb)
+    assert delay_lines_kb < locked_kb["data"] < 12000
+    daemon.stop()
+    unable = ["setpriv", "--bounding-set=-ipc_lock"] if os.getuid() == 0 else []
+    unable += ["prlimit", "--memlock=1000000"]
+    daemon = start_daemon(everything(), build=PLAIN, prefix=unable).wait_until_running()
+    assert "can be locked" in hearthru("doctor", status=None).stdout and play(noise(0.1)).any()
 
 
 def test_the_simulated_headset_keeps_the_rules_too(jack, background):

@@ -50,7 +50,8 @@ def test_5_s_after_the_fit_changes_in_mid_song_it_has_settled_again(noise_db, st
                                     input=np.c_[song, inner].astype("float32").tobytes())
     gains_db = np.loadtxt(io.BytesIO(lines))[-1, 1:].reshape(2, -1)
     curves = [minimum_phase([*zip(BANDS_HZ, gains), (1800, gains[-1])]) for gains in gains_db]
-    assert np.abs(against_1_khz(signal.fftconvolve(slipped, np.transpose(curves), axes=0))).max() < 1
+    corrected = signal.fftconvolve(slipped, np.transpose(curves), axes=0)
+    assert np.abs(against_1_khz(corrected)).max() < 1
 
 
 def test_an_imbalance_is_turned_down_and_nothing_passes_0_db():

@@ -5,8 +5,8 @@ import subprocess
 import pytest
 
 from support.audio import level_dba, load_at, render, save, tone
-from support.program import (PRESETS, ROOT, config_path, data, hearthru, parameters, refusal,
-                             write, write_preset)
+from support.program import (PLAIN, PRESETS, ROOT, config_path, data, hearthru, parameters,
+                             refusal, write, write_preset)
 
 TEXT = '''# Café
 hearthrough: { mode = "direct"; gain = -6.5; };
@@ -72,7 +72,8 @@ def test_a_locale_with_decimal_commas_changes_nothing():
     subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8"], check=True)
     german = {**os.environ, "LOCPATH": os.getcwd(), "LC_ALL": "de_DE.UTF-8"}
     assert subprocess.check_output(["locale", "decimal_point"], env=german) == b",\n"
-    assert values("--config", write("x.cfg", TEXT), env=german) == VALUES
+    # With LOCPATH set, glibc leaks a little, which the sanitizer would report.
+    assert values("--config", write("x.cfg", TEXT), env=german, build=PLAIN) == VALUES
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)

@@ -66,11 +66,15 @@ def response_at(taps, freqs_hz, rate=RATE):
     return signal.freqz(taps, worN=np.atleast_1d(freqs_hz).astype(float), fs=rate)[1]
 
 
-def click_db(sound, amplitude, rate=RATE, skip_s=0.3):
-    """The highest sample above 3 kHz, against a tone of that amplitude."""
+def clicks_db(sound, amplitude, rate=RATE):
+    """At each frame, what lies above 3 kHz, against a tone of that amplitude."""
     above = signal.sosfilt(signal.ellip(10, 0.1, 130, 3000, "highpass", fs=rate, output="sos"),
                            sound.astype(float), axis=0)
-    return db(np.abs(above[round(skip_s * rate):]).max() / amplitude)
+    return db(np.abs(above).reshape(len(sound), -1).max(axis=1) / amplitude)
+
+
+def click_db(sound, amplitude, rate=RATE, skip_s=0.3):
+    return clicks_db(sound, amplitude, rate)[round(skip_s * rate):].max()
 
 
 def a_weight(freq_hz):

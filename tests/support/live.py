@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,12 @@ class Process:
     def memory_kb(self):
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
+
+    def wakeups_within(self, seconds, thread):
+        path = Path(f"/proc/{self.process.pid}/task/{thread}/schedstat")
+        before = int(path.read_text().split()[2])
+        time.sleep(seconds)
+        return int(path.read_text().split()[2]) - before
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
@@ -157,3 +164,8 @@ def recording(sound, **ports):
     finally:
         probe.process.stdin.close()
     probe.sound = probe.result()
+
+
+def assert_plays(sound, expected, atol=0, **ports):
+    """PipeWire drops a period that is late, so on a busy machine this may take some tries."""
+    wait_until(lambda: np.allclose(play(sound, **ports)[-len(expected):], expected, 0, atol), 60)

@@ -1,0 +1,22 @@
+/* Says when to try for an absent server. A try costs a millisecond, which is too much to spend five
+ * times a second all day, so after a while it mostly watches the servers' sockets. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "daemon/files/paths.h"
+
+/* Start from all zeros, and again once a server is found. */
+struct lookout {
+    uint64_t stamp;
+    double eager_until_s, tried_at_s;
+};
+
+bool lookout_should_try(struct lookout *lookout);
+
+/* When to ask again. */
+unsigned lookout_delay_ms(const struct lookout *lookout);
+
+/* Where this user's PipeWire would listen. */
+struct path lookout_pipewire_socket(void);

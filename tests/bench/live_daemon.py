@@ -1,0 +1,75 @@
+"""Figures from the running program. `make bench` has pytest run this, for its fixtures."""
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from support.audio import noise, save
+from support.eardrum import over_ear
+from support.everything import SOURCES, everything
+from support.live import MICS, recording
+from support.pipewire import configure
+from support.program import PLAIN, ROOT, peak_memory_kb, sets, wait_until
+from support.web import WebSocket
+
+
+def test_from_a_fader_to_the_sound(jack, start_daemon):
+    daemon = start_daemon({"headset.profile": over_ear(), "headset.latency": 5}, build=PLAIN)
+    daemon.wait_until_running()
+    print("\nFrom an OSC packet to the first changed sample, with a period of the probe",
+          flush=True)
+    for mode in ("parametric", "matched"):
+        daemon.ctl("set", "hearthrough.mode", mode)
+        daemon.ctl("set", "hearthrough.gain", 0)
+        subprocess.run([ROOT / "build/obj/tests/bench/fader", str(daemon.osc_port), mode],
+                       check=True, timeout=100)
+
+
+@pytest.mark.parametrize("server", ["pipewire", "jack"])
+def test_memory_with_everything_on(request, start_daemon, server):
+    request.getfixturevalue(server)
+    daemon = start_daemon(everything(), build=PLAIN).wait_until_running()
+    page = WebSocket(daemon.web_port)
+    page.command("WATCH", "sound")
+    with recording(noise(1)[:, [0, 1] * 5], into=MICS + SOURCES):
+        for gain_db in range(-10, 0):
+            daemon.ctl("set", "hearthrough.gain", gain_db)
+            page.news("eardrum")
+        wait_until(lambda: daemon.status()["design"]["refined"])
+        status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    mb = {key: int(size) / 1024 for key, size in re.findall(r"(\w+):\s+(\d+) kB", status)}
+    print(f"\nEverything on, {server}: {mb['RssAnon'] + mb['RssFile']:.1f} MB resident, of which "
+          f"{mb['RssFile']:.1f} is files; {mb['RssShmem']:.1f} more is shared with the server; "
+          f"{mb['VmLck']:.1f} locked; peak of all {mb['VmHWM']:.1f}")
+
+
+def cpu_s(process):
+    return sum(int(path.read_text().split()[0])
+               for path in Path(f"/proc/{process.process.pid}/task").glob("*/schedstat")) / 1e9
+
+
+@pytest.mark.parametrize("server", ["pipewire", "jack", "stopped_jack"])
+def test_waiting_with_no_headset(request, start_daemon, server):
+    request.getfixturevalue(server)
+    configure()
+    daemon = start_daemon(build=PLAIN)
+    time.sleep(6)
+    before_s = cpu_s(daemon)
+    time.sleep(20)
+    share = (cpu_s(daemon) - before_s) / 20
+    audio = daemon.status()["audio"]
+    print(f"\n{audio['state'].capitalize()}, {audio['backend']}, period "
+          f"{audio.get('period_frames')}: {100 * share:.3f} % of a core")
+
+
+def test_render_on_a_file_ten_times_as_long():
+    flags, figures = sets(everything()), []
+    for seconds in (60, 600):
+        sound = save("in.wav", noise(seconds))
+        start_s = time.monotonic()
+        peak_kb = peak_memory_kb("render", sound, "out.wav", *flags, "--source", f"1={sound}")
+        figures.append((time.monotonic() - start_s, peak_kb / 1024))
+        print(f"\nrender, {seconds} s: {figures[-1][0]:.2f} s and {figures[-1][1]:.1f} MB", end="")
+    print(f"\nRatios: {figures[1][0] / figures[0][0]:.1f} and {figures[1][1] / figures[0][1]:.2f}")
