@@ -3,12 +3,12 @@
 #include <stdlib.h>
 
 #include "daemon/design/curves.h"
-#include "daemon/engine/engine.h"
+#include "daemon/engine/hearthrough.h"
 #include "daemon/files/correction.h"
+#include "dsp/core/denormals.h"
+#include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
-/* Far under the limiter. */
-#define IMPULSE 1e-6F
 #define GRID_MS 1300.0
 
 static const struct trace STYLES[CHART_MAX_TRACES] = {
@@ -18,26 +18,23 @@ static const struct trace STYLES[CHART_MAX_TRACES] = {
     [TRACE_TARGET] = {"target", 0xD1352B, 1.0, true, {0}},
 };
 
+/* By running the engine's own hear-through. Takes ownership of the tuning. */
 static void find_filters(struct tuning *tuning, size_t frames, struct response ears[EARS])
 {
-    struct response silence = response_new(frames);
-    struct response discarded = response_new(frames);
-    float *ports[PORT_COUNT];
-    for (size_t port = 0; port < PORT_COUNT; port++)
-        ports[port] = engine_ports[port].direction == INPUT ? silence.taps : discarded.taps;
-    for (size_t ear = 0; ear < EARS; ear++) {
-        ears[ear] = response_new(frames);
-        ears[ear].taps[0] = IMPULSE;
-        ports[PORT_MIC_L + ear] = ports[PORT_OUT_L + ear] = ears[ear].taps;
-    }
-    struct engine *engine = engine_new();
-    engine_start(engine, tuning);
-    engine_process(engine, ports, frames);
-    engine_free(engine);
-    response_scale(&ears[LEFT], 1.0 / IMPULSE);
-    response_scale(&ears[RIGHT], 1.0 / IMPULSE);
-    response_free(&silence);
-    response_free(&discarded);
+    stereo *sound = allocate(frames, sizeof *sound);
+    sound[0] = both_ears(tuning->output_gain);
+    struct hearthrough hearthrough;
+    hearthrough_start(&hearthrough, tuning);
+    const uintptr_t float_mode = denormals_flush();
+    for (size_t at = 0; at < frames; at += CHUNK_FRAMES)
+        hearthrough_run(&hearthrough, NULL, sound + at, smaller(frames - at, CHUNK_FRAMES));
+    denormals_restore(float_mode);
+    hearthrough_stop(&hearthrough);
+    tuning_free(tuning);
+    ears[LEFT] = response_new(frames);
+    ears[RIGHT] = response_new(frames);
+    stereo_store(sound, ears[LEFT].taps, ears[RIGHT].taps, frames);
+    free(sound);
 }
 
 /* Each point is the mean power of the bins that it covers. */

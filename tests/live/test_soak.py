@@ -59,10 +59,12 @@ def storm(controller, random):
 
 
 def judged_clicks_db(sound, loses_periods):
-    """PipeWire drops a period that is late. That shows in `send`, which is the bare input."""
+    """PipeWire drops a period that is late. That shows in `send`, which is the bare input. It
+    may also repeat one as the graph changes its clock, so the fades around a replug are left out."""
     is_judged = np.arange(len(sound)) > RING_FRAMES
     if loses_periods:
         is_broken = clicks_db(sound[:, 2:], AMPLITUDE) > -70
+        is_broken |= ndimage.maximum_filter1d(np.abs(sound[:, 2]), 200) < 0.99 * AMPLITUDE
         is_judged &= ~ndimage.maximum_filter1d(is_broken, RING_FRAMES,
                                                origin=RING_FRAMES // 2 - 2048)
     return clicks_db(sound[:, :2], AMPLITUDE)[is_judged]
