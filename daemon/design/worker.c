@@ -110,7 +110,6 @@ static void predict_eardrum(struct worker *worker, const struct request *request
     struct report report = {0};
     const bool good = predict(&prediction, worker->designer, &unmuted, request->stream, &panel,
                               &(struct score){0}, &report);
-    malloc_trim(0);
     pthread_mutex_lock(&worker->lock);
     if (good)
         worker->prediction = panel;
@@ -129,6 +128,9 @@ static void *work(void *context)
             tune(worker, &request);
         if (job == JOB_PREDICT)
             predict_eardrum(worker, &request);
+        /* These two leave megabytes of working memory behind. */
+        if (job == JOB_PREDICT || (job == JOB_REFINE && !designer_can_refine(worker->designer)))
+            malloc_trim(0);
     }
     return NULL;
 }

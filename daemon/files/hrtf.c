@@ -11,7 +11,7 @@
 #include "dsp/core/units.h"
 #include "dsp/space/directions.h"
 
-enum { AXES = 3, RINGING_FRAMES = 24, MOST_BYTES = 200000000 };
+enum { AXES = 3, RINGING_FRAMES = 24, MOST_BYTES = 200000000, MOST_KEPT_RESPONSES = 128 };
 #define LONGEST_DELAY_SHARE 0.25
 /* Of a file with several distances, the farthest is used. */
 #define FARTHEST_SHARE 0.9
@@ -26,6 +26,7 @@ struct hrtf {
     size_t *measurements; /* the file's index for each direction */
     /* Resampled when first needed, since a whole file would hold the worker up for a second. */
     struct response (*responses)[EARS];
+    size_t kept_responses;
 };
 
 struct path hrtf_path(const char *name)
@@ -116,6 +117,7 @@ static const struct response *response_of(struct hrtf *hrtf, size_t index, size_
     struct response *response = &hrtf->responses[index][ear];
     if (response->length)
         return response;
+    hrtf->kept_responses++;
     const struct MYSOFA_HRTF *sofa = hrtf->sofa;
     const size_t longest = ms_to_frames(LONGEST_HRIR_MS / 2.0, hrtf->file_rate_hz);
     const size_t length = smaller(sofa->N, longest);
@@ -140,9 +142,20 @@ static double delay_frames_of(const struct hrtf *hrtf, size_t index, size_t ear)
     return clamp(frames, 0.0, LONGEST_DELAY_SHARE * LONGEST_HRIR_MS * hrtf->rate_hz / 1000.0);
 }
 
+static void forget_responses(struct hrtf *hrtf)
+{
+    for (size_t i = 0; i < hrtf->count; i++) {
+        response_free(&hrtf->responses[i][LEFT]);
+        response_free(&hrtf->responses[i][RIGHT]);
+    }
+    hrtf->kept_responses = 0;
+}
+
 void hrtf_responses(struct hrtf *hrtf, double azimuth_deg, double elevation_deg,
                     struct response ears[EARS])
 {
+    if (hrtf->kept_responses > MOST_KEPT_RESPONSES)
+        forget_responses(hrtf);
     const struct neighbours neighbours = direction_neighbours(
         hrtf->directions, hrtf->count, direction_of(azimuth_deg, elevation_deg));
     for (size_t ear = 0; ear < EARS; ear++) {
@@ -197,10 +210,7 @@ void hrtf_free(struct hrtf *hrtf)
 {
     if (!hrtf)
         return;
-    for (size_t i = 0; i < hrtf->count; i++) {
-        response_free(&hrtf->responses[i][LEFT]);
-        response_free(&hrtf->responses[i][RIGHT]);
-    }
+    forget_responses(hrtf);
     mysofa_free(hrtf->sofa);
     free(hrtf->directions);
     free(hrtf->measurements);
