@@ -2,6 +2,7 @@
 # make install       with PREFIX (/usr/local, or ~/.local) and DESTDIR; also uninstall
 # make test          every test (scripts/test installs what they need)
 # make bench         the speed figures
+# make soak, fuzz    the long runs, of an hour each
 # make VARIANT=asan  build/hearthru-asan; also tsan, and strict for warnings as errors
 
 CFLAGS ?= -O2 -g
@@ -13,6 +14,7 @@ PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo li
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer
+VARIANT_FLAGS_fuzz := $(VARIANT_FLAGS_asan) -fsanitize=fuzzer-no-link
 VARIANT_FLAGS_tsan := -fsanitize=thread
 VARIANT_FLAGS_strict := -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \
                         -Wvla -Werror

@@ -2,11 +2,13 @@
 
 UNIT_TESTS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
-TOOLS := build/tools/probe build/tools/offender build/tools/trap.so build/tools/wrong_clock.so
+FUZZERS := $(patsubst tests/fuzz/%.c,build/%,$(wildcard tests/fuzz/fuzz_*.c))
+TOOLS := build/tools/probe build/tools/offender build/tools/trap.so build/tools/wrong_clock.so \
+         build/tools/killer.so
 ARM_CC ?= aarch64-linux-gnu-gcc
 ARM_TOOLS := $(if $(shell command -v $(ARM_CC)),build/tools/convolve-arm64)
 
-.PHONY: test test-programs bench unit-tests tools
+.PHONY: test test-programs bench soak fuzz unit-tests fuzzers tools
 .SECONDARY:
 
 test: test-programs
@@ -15,16 +17,27 @@ test: test-programs
 test-programs: all tools
 	$(MAKE) VARIANT=asan CFLAGS="-O2 -g1" all unit-tests
 	$(MAKE) VARIANT=tsan CFLAGS="-O1 -g1" all unit-tests
+	$(MAKE) VARIANT=fuzz CFLAGS="-O0 -g1" CC=clang fuzzers
+
+soak: all tools
+	SOAK_MINUTES=30 $(PYTHON) -m pytest -s tests/live/test_soak.py tests/live/test_saves.py
+
+fuzz: test-programs
+	FUZZ_MINUTES=10 $(PYTHON) -m pytest -s tests/fuzz
 
 bench: all $(BENCHMARKS) $(OBJ)/tests/bench/fader
 	@for benchmark in $(BENCHMARKS); do $$benchmark || exit; echo; done
 	@$(PYTHON) -m pytest -s tests/bench/live_*.py
 
 unit-tests: $(UNIT_TESTS) $(OBJ)/tests/tools/convolve
+fuzzers: $(FUZZERS)
 tools: $(TOOLS) $(ARM_TOOLS) $(OBJ)/tests/tools/compensate
 
 $(OBJ)/tests/unit/%: $(OBJ)/tests/unit/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
+
+build/fuzz_%: $(OBJ)/tests/fuzz/fuzz_%.o $(OBJ)/tests/fuzz/harness.o $(LIBRARY)
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 $(OBJ)/tests/bench/%: $(OBJ)/tests/bench/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)

@@ -21,13 +21,24 @@ struct ctl_server {
 
 static json_t *answer(struct hub *hub, const char *packet, size_t size, struct report *report)
 {
+    if (size > CTL_PACKET_BYTES) {
+        report_add(report, "the request is longer than %d bytes", CTL_PACKET_BYTES);
+        return NULL;
+    }
     const char *words[MAX_REQUEST_WORDS] = {""};
     size_t count = 0;
-    for (size_t at = 0; !packet[size - 1] && at < size && count < MAX_REQUEST_WORDS; count++) {
+    for (size_t at = 0; at < size && !packet[size - 1] && count < MAX_REQUEST_WORDS; count++) {
         words[count] = packet + at;
         at += strlen(words[count]) + 1;
     }
     return hub_request(hub, words, count, report);
+}
+
+json_t *ctl_server_reply(struct hub *hub, const char *packet, size_t size)
+{
+    struct report report = {0};
+    json_t *result = answer(hub, packet, size, &report);
+    return result ? json_pack("{s:o}", "result", result) : json_pack("{s:s}", "error", report.text);
 }
 
 // cppcheck-suppress constParameter ; sd-event sets the type
@@ -36,12 +47,9 @@ static int on_request(sd_event_source *source, int fd, uint32_t events, void *co
     (void)events;
     struct ctl_server *server = context;
     char packet[CTL_PACKET_BYTES];
-    const ssize_t size = recv(fd, packet, sizeof packet, 0);
+    const ssize_t size = recv(fd, packet, sizeof packet, MSG_TRUNC); /* the size as it was sent */
     if (size > 0) {
-        struct report report = {0};
-        json_t *result = answer(server->hub, packet, (size_t)size, &report);
-        json_t *reply = result ? json_pack("{s:o}", "result", result)
-                               : json_pack("{s:s}", "error", report.text);
+        json_t *reply = ctl_server_reply(server->hub, packet, (size_t)size);
         const size_t length = json_dumpb(reply, packet, sizeof packet, JSON_COMPACT);
         send(fd, packet, smaller(length, sizeof packet), MSG_NOSIGNAL);
         json_decref(reply);

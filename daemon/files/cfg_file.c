@@ -8,8 +8,7 @@
 #include "daemon/files/text_file.h"
 #include "dsp/core/memory.h"
 
-/* No valid file has this many keys, and each further one would cost a search for its nearest. */
-enum { KEY_BYTES = 128, MAX_ENTRIES = 1000, QUOTED_BYTES = 100 };
+enum { KEY_BYTES = 128, QUOTED_BYTES = 100 };
 
 struct seen_key {
     char key[KEY_BYTES];
@@ -22,16 +21,13 @@ struct walk {
     void *context;
     struct report *report;
     size_t count;
-    struct seen_key seen[MAX_ENTRIES];
+    struct seen_key seen[CFG_MAX_KEYS];
     size_t next_span;
-    struct text_span spans[CFG_MAX_VALUES];
+    struct text_span spans[CFG_MAX_KEYS];
 };
 
 static bool visit_once(struct walk *walk, const struct cfg_entry *entry, struct report *report)
 {
-    if (walk->count >= MAX_ENTRIES)
-        return walk->count++ == MAX_ENTRIES &&
-               report_add(report, "the file has more than %d keys", MAX_ENTRIES);
     for (size_t i = 0; i < walk->count; i++)
         if (strcasecmp(walk->seen[i].key, entry->key) == 0)
             return report_add(report, "%s is already set on line %d; remove one of the two",

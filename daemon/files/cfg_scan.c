@@ -186,6 +186,8 @@ static bool scan_token(struct scanner *scanner)
 
     const bool starts_span = !in_any_list(scanner) && after_equals(scanner) && first != '{';
     const bool extends_span = starts_span || in_any_list(scanner) || first == '"';
+    if (starts_span && scanner->span_count == CFG_MAX_KEYS)
+        return refuse(scanner, scanner->line, "the file has more than 1000 keys");
     if (starts_span)
         scanner->spans[scanner->span_count++].start = (size_t)(scanner->next - scanner->text);
 

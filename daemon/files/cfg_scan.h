@@ -8,7 +8,7 @@
 #include "daemon/base/report.h"
 
 /* libconfig's time grows with the square of the number of settings. */
-enum { CFG_MAX_DEPTH = 16, CFG_MAX_VALUES = 10000 };
+enum { CFG_MAX_DEPTH = 16, CFG_MAX_KEYS = 1000, CFG_MAX_VALUES = 10000 };
 
 /* Stands in for the dots in a key such as liveeq.band1.gain, which libconfig does not allow. */
 #define CFG_DOT '*'
@@ -20,5 +20,5 @@ struct text_span {
 
 /* Takes text from text_file_read(). In the result every number is a float, every other bare value
  * is a string or a boolean, and no comment is left. Release it with free(). `spans` has room
- * for CFG_MAX_VALUES, and receives where each key's value stands in `text`, groups left out. */
+ * for CFG_MAX_KEYS, and receives where each key's value stands in `text`, groups left out. */
 char *cfg_scan(const char *text, const char *path, struct text_span *spans, struct report *report);

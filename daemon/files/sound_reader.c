@@ -21,6 +21,7 @@ struct sound_reader {
     SNDFILE *file;
     SF_INFO info;
     int error;
+    bool has_ended; /* even if the file grows again, since soxr crashes on input after its end */
     float *interleaved;
     soxr_t resampler;
     /* Decoded, and not yet handed on. */
@@ -120,8 +121,9 @@ static void decode(struct sound_reader *reader)
 {
     const size_t channels = (size_t)reader->info.channels;
     const sf_count_t got =
-        reader->error ? 0 : sf_readf_float(reader->file, reader->interleaved, BUFFER_FRAMES);
+        reader->has_ended ? 0 : sf_readf_float(reader->file, reader->interleaved, BUFFER_FRAMES);
     reader->error = reader->error ? reader->error : sf_error(reader->file);
+    reader->has_ended = got <= 0 || reader->error;
     reader->decoded_at = 0;
     reader->decoded_frames = got > 0 ? (size_t)got : 0;
     for (size_t ear = 0; ear < EARS; ear++)

@@ -67,7 +67,7 @@ static void unify_line_endings(char *text)
     *end = '\0';
 }
 
-char *text_file_decode(const char *bytes, size_t size, const char *path, struct report *report)
+static char *decode(const char *bytes, size_t size, const char *path, struct report *report)
 {
     size_t mark_size = 0;
     const char *encoding = detect_encoding(bytes, size, &mark_size);
@@ -99,7 +99,7 @@ char *text_file_read(const char *path, struct report *report)
     else if (size > TEXT_FILE_MAX_BYTES)
         report_add(report, "%s: too large; the limit is 1 MB", path);
     else
-        text = text_file_decode(bytes, size, path, report);
+        text = decode(bytes, size, path, report);
     free(bytes);
     close(fd);
     return text;

@@ -8,6 +8,3 @@ enum { TEXT_FILE_MAX_BYTES = 1000000 };
 /* Takes UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ending. Returns UTF-8 with no
  * byte-order mark and a "\n" after every line, to be released with free(). */
 char *text_file_read(const char *path, struct report *report);
-
-/* The same for bytes that are already in memory. `path` names them in messages. */
-char *text_file_decode(const char *bytes, size_t size, const char *path, struct report *report);

@@ -104,6 +104,8 @@ static json_t *invite(void *context, const char *const arguments[], struct repor
         report_add(report, "a code lasts up to %d s", MOST_INVITATION_S);
         return NULL;
     }
+    if (seconds > 0.0 && !pairings_have_room(&door->pairings, report))
+        return NULL;
     const struct secret code = secret_new();
     door->code = seconds > 0.0 ? secret_digest(code.text) : (struct digest){""};
     loop_set_timer(door->expiry, (unsigned)(1000.0 * seconds));

@@ -117,13 +117,18 @@ static size_t remove_meant(struct pairings *pairings, const char *which)
     return before - pairings->count;
 }
 
+bool pairings_have_room(const struct pairings *pairings, struct report *report)
+{
+    return pairings->count < MAX_PAIRINGS ||
+           report_add(report, "%d devices are paired, which is the most; revoke one", MAX_PAIRINGS);
+}
+
 bool pairings_add(struct pairings *pairings, struct pairing pairing, struct report *report)
 {
     pairing.number = pairings->count ? pairings->each[pairings->count - 1].number + 1 : 1;
     remove_meant(pairings, address_format_host(&pairing.host).text);
-    if (pairings->count == MAX_PAIRINGS)
-        return report_add(report, "%d devices are paired, which is the most; revoke one",
-                          MAX_PAIRINGS);
+    if (!pairings_have_room(pairings, report))
+        return false;
     pairings->each[pairings->count++] = pairing;
     return true;
 }

@@ -49,3 +49,5 @@ bool pairings_revoke(struct pairings *pairings, const char *which, struct report
 
 /* With no digests. */
 json_t *pairings_describe(const struct pairings *pairings);
+
+bool pairings_have_room(const struct pairings *pairings, struct report *report);

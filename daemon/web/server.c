@@ -28,6 +28,7 @@ struct web_server {
         bool is_stranger;
     } callers[MAX_CALLERS];
     size_t caller_count;
+    bool has_closed_upgrade; /* which the library finishes only in its next run */
     struct report problem;
 };
 
@@ -39,9 +40,10 @@ struct upgrade {
 
 static void run_http(struct web_server *server)
 {
+    server->has_closed_upgrade = false;
     MHD_run(server->http);
     MHD_UNSIGNED_LONG_LONG wait_ms = 0;
-    if (MHD_get_timeout(server->http, &wait_ms) == MHD_YES)
+    if (server->has_closed_upgrade || MHD_get_timeout(server->http, &wait_ms) == MHD_YES)
         loop_set_timer(server->timer, (unsigned)wait_ms);
 }
 
@@ -132,6 +134,7 @@ static void close_upgrade(void *context)
 {
     struct upgrade *upgrade = context;
     MHD_upgrade_action(upgrade->handle, MHD_UPGRADE_ACTION_CLOSE);
+    upgrade->server->has_closed_upgrade = true;
     loop_set_timer(upgrade->server->timer, 0);
     free(upgrade);
 }

@@ -133,3 +133,14 @@ def test_the_guide_example_plays_a_tagged_cue_from_a_direction(jack, start_daemo
         wait_for_cues(daemon)
     assert side * (level_db(probe.sound[:, 0]) - level_db(probe.sound[:, 1])) > 3
     assert from_its_start(probe.sound, RATE)[-4800:].any()  # the chime itself has ended by then
+
+
+def test_a_file_that_is_cut_short_and_written_again_as_it_plays_just_ends(jack, start_daemon):
+    daemon = start_daemon().wait_until_running()
+    whole = Path(save("long.wav", tone(300, 60, rate=1000), 1000)).read_bytes()
+    for gap_s in (0.3, 0.6, 0.9):  # the resampler holds about a second
+        daemon.ctl("play", "long.wav")
+        write("long.wav", "")
+        time.sleep(gap_s)
+        write("long.wav", whole)
+    wait_until(lambda: daemon.status()["cues"] == 0)

@@ -1,46 +1,34 @@
 """The stored dose, the warnings and the hardware volumes, on real servers."""
 import csv
 import json
-import os
-import resource
 import signal
 import time
-from pathlib import Path
 
-import numpy as np
 import pytest
 
 from support.audio import DIRECT, RATE, level_db, tone, write_profile
 from support.live import Probe, recording
 from support.pipewire import configure
-from support.program import PLAIN, TOOLS, config_path, hearthru, wait_until, write
-from support.protection import MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated
+from support.program import PLAIN, TOOLS, config_path, hearthru, state_path, wait_until, write
+from support.protection import MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated, open_ears
 
 DAY_S = 86400
-
-
-def dose_path():
-    return Path(os.environ["XDG_STATE_HOME"], "hearthru/hearthru.dose")
 
 
 def store(*ages_and_percents):
     now = round(time.time())
     hours = [{"start": now - age_s, "seconds": 3600, "pa2h": PA2H_ALLOWED * percent / 100}
              for age_s, percent in ages_and_percents]
-    write(dose_path(), json.dumps({"version": 1, "saved": now, "hours": hours}))
+    write(state_path("dose"), json.dumps({"version": 1, "saved": now, "hours": hours}))
 
 
 def stored_percent():
-    hours = json.loads(dose_path().read_text())["hours"]
+    hours = json.loads(state_path("dose").read_text())["hours"]
     return 100 * sum(hour["pa2h"] for hour in hours) / PA2H_ALLOWED
 
 
 def number(daemon, key):
     return float(daemon.get(key).replace("unknown", "nan"))
-
-
-def open_ears(**more):
-    return calibrated(write_profile("bare", leak=[1], driver=[1]), 0, **more)
 
 
 def loud(spl_db):
@@ -88,19 +76,6 @@ def test_it_warns_at_80_and_100_percent_lowers_the_limit_and_outlives_kill_9(jac
     assert 100 < number(daemon, "exposure.dose") < 105
 
 
-def test_a_full_disk_loses_nothing(jack, start_daemon):
-    store((3600, 10))
-    daemon = start_daemon(open_ears(**{"hearthrough.mode": "off"}), build=PLAIN)
-    daemon.wait_until_running()
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (50, resource.RLIM_INFINITY))
-    Probe(np.r_[tone(1000, 0.5, amplitude_of(115)), tone(1000, 20, 0)], RATE).result()
-    wait_until(lambda: "hearthru.dose" in daemon.problems())
-    assert stored_percent() == pytest.approx(10)
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
-    wait_until(lambda: "hearthru.dose" not in daemon.problems())
-    assert stored_percent() == pytest.approx(10 + 100 * 0.5 / (24 * 60 / 10 ** 1.5), abs=0.01)
-
-
 @pytest.mark.parametrize("offsets_days", [(0, 400, -400), (-7000, 0), (400, 0)])
 def test_a_clock_that_jumps_loses_no_dose(start_daemon, offsets_days):
     store((DAY_S, 30))
@@ -117,9 +92,9 @@ def test_a_clock_that_jumps_loses_no_dose(start_daemon, offsets_days):
 @pytest.mark.parametrize("text", ['{"version": 1, "saved": 5, "hou', '{"version": 2}',
                                   '{"version": 1, "saved": 5, "hours": [{"start": "x"}]}'])
 def test_a_damaged_file_is_set_aside(start_daemon, text):
-    write(dose_path(), text)
+    write(state_path("dose"), text)
     start_daemon().wait_for("hearthru.dose")
-    assert text in [path.read_text() for path in dose_path().parent.glob("hearthru.dose?*")]
+    assert text in [path.read_text() for path in state_path("dose").parent.glob("hearthru.dose?*")]
 
 
 def test_the_network_can_only_tighten_the_guards(daemon):

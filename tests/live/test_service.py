@@ -10,13 +10,10 @@ from pathlib import Path
 import pytest
 
 from support.audio import save, tone
-from support.program import PLAIN, config_path, hearthru, wait_until, write, write_preset
+from support.program import (PLAIN, config_path, hearthru, state_path, wait_until, write,
+                             write_preset)
 
 PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
-
-
-def state_path():
-    return Path(os.environ["XDG_STATE_HOME"], "hearthru/hearthru.state")
 
 
 def values(daemon, *keys):
@@ -30,7 +27,7 @@ def test_the_preset_and_live_changes_survive_but_guards_and_flags_do_not(start_d
                        ("headset.profile", "closed"), ("hearthrough.gain", -23.5)]:
         daemon.ctl("set", key, value)
     if how == signal.SIGKILL:
-        wait_until(lambda: state_path().exists() and "-23.5" in state_path().read_text())
+        wait_until(lambda: state_path("state").exists() and "-23.5" in state_path("state").read_text())
     daemon.stop(how)
     keys = ["preset", "liveeq.band1.gain", "hearthrough.gain", "mute", "source2.wah.control",
             "headset.profile", "limiter.ceiling", "liveeq.band5.gain"]
@@ -62,8 +59,8 @@ def test_an_edit_made_in_between_beats_the_older_live_change(start_daemon):
     (lambda text: text.replace("version = 1", "version = 2"), "another version")])
 def test_a_damaged_state_file_is_set_aside(start_daemon, spoil, cause):
     start_daemon({}, "--preset", "quiet").stop()
-    older = write(f"{state_path()}.damaged", "older")
-    spoilt = write(state_path(), spoil(state_path().read_text())).read_bytes()
+    older = write(state_path("state.damaged"), "older")
+    spoilt = write(state_path("state"), spoil(state_path("state").read_text())).read_bytes()
     daemon = start_daemon()
     assert cause in daemon.log and daemon.get("preset") == ""
     assert Path(f"{older}-2").read_bytes() == spoilt and older.read_text() == "older"

@@ -57,6 +57,10 @@ def config_path(name="hearthru.cfg"):
     return Path(os.environ["XDG_CONFIG_HOME"], "hearthru", name)
 
 
+def state_path(ending):
+    return Path(os.environ["XDG_STATE_HOME"], f"hearthru/hearthru.{ending}")
+
+
 def write_preset(name, content):
     return write(config_path(f"presets/{name}.cfg"), content)
 

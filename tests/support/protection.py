@@ -1,7 +1,7 @@
 """A calibrated headset, and what the meter says of it."""
 import numpy as np
 
-from support.audio import RATE, a_weight, db, load, save
+from support.audio import RATE, a_weight, db, load, save, write_profile
 from support.program import PLAIN, data, hearthru, sets
 
 MIC_SPL = 120
@@ -11,6 +11,10 @@ PA2H_ALLOWED = 1.6  # ITU-T H.870
 def calibrated(profile, latency_ms=2, **more):
     return {"headset.profile": profile, "headset.latency": latency_ms,
             "calibration.mic_spl": MIC_SPL, **more}
+
+
+def open_ears(**more):
+    return calibrated(write_profile("bare", leak=[1], driver=[1]), 0, **more)
 
 
 def headset(name):

@@ -1,0 +1,91 @@
+#include "tests/fuzz/harness.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "daemon/control/verbs.h"
+#include "daemon/files/paths.h"
+#include "daemon/osc/request.h"
+#include "daemon/settings/value.h"
+
+void promise(bool is_kept, const char *what)
+{
+    if (is_kept)
+        return;
+    printf("broken promise: %s\n", what);
+    fflush(stdout);
+    abort();
+}
+
+const char *file_holding(const void *bytes, size_t size)
+{
+    static int fd;
+    static struct path path;
+    if (!fd) {
+        fd = memfd_create("input", 0);
+        path = path_format("/proc/self/fd/%d", fd);
+    }
+    promise(ftruncate(fd, 0) == 0 && pwrite(fd, bytes, size, 0) == (ssize_t)size, "a file is made");
+    return path.text;
+}
+
+struct hub *fresh_hub(void)
+{
+    static struct hub hub = {.name = "fuzz"};
+    static struct cue cues[MAX_CUES];
+    if (!hub.loop) {
+        setenv("XDG_CONFIG_HOME", "/dev/null", true);
+        setenv("XDG_DATA_HOME", "/dev/null", true);
+        setenv("XDG_STATE_HOME", "/dev/null", true);
+        promise(sd_event_new(&hub.loop) >= 0, "a loop is made");
+        hub.cues = cue_player_new(hub.loop, cues);
+        verbs_join(&hub);
+    }
+    hub.layers = (struct layers){0};
+    layers_resolve(&hub.layers, &hub.settings);
+    return &hub;
+}
+
+void promise_sound_settings(const struct settings *settings)
+{
+    for (const struct parameter *at = parameters; at < parameters + parameter_count; at++) {
+        const struct value value = value_get(at, settings);
+        promise(at->type == TYPE_TEXT ? strlen(value.text) < at->text_bytes
+                                      : value_clamped(at, value.number).number == value.number,
+                at->name);
+    }
+}
+
+static void check_answer(void *context, const void *bytes, size_t size)
+{
+    (void)context;
+    promise(size % 4 == 0 && *(const char *)bytes == '/', "an answer is an OSC message");
+}
+
+void take_packet(const uint8_t *bytes, size_t size)
+{
+    static struct packet packet;
+    static struct request request;
+    static struct report report;
+    static struct settings before;
+    struct hub *hub = fresh_hub();
+    const struct osc_sink sink = {.send = check_answer};
+    before = hub->settings;
+    report = (struct report){0};
+    const bool is_taken = packet_parse(&packet, (const char *)bytes, size, &report) &&
+                          request_gather(&request, hub, NULL, &packet, &sink, &report);
+    if (is_taken)
+        request_carry_out(&request, &sink);
+    promise(is_taken || (report.count && !settings_differ(&before, &hub->settings)),
+            "a refusal has a reason and changes nothing");
+    promise_sound_settings(&hub->settings);
+    for (const struct parameter *at = parameters; at < parameters + parameter_count; at++)
+        promise(at->access == ACCESS_LOCAL
+                    ? !value_differs(at, &before, &hub->settings)
+                    : at->access != ACCESS_GUARD ||
+                          value_get(at, &hub->settings).number <= value_get(at, &before).number,
+                at->name);
+}

@@ -1,0 +1,22 @@
+/* What the fuzzers share. A broken promise aborts, which libFuzzer reports as a finding. */
+#pragma once
+
+#include <stdint.h>
+
+#include "daemon/control/hub.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+void promise(bool is_kept, const char *what);
+
+/* A path whose file now holds these bytes. */
+const char *file_holding(const void *bytes, size_t size);
+
+/* With the default settings, no audio server, and nowhere to save. */
+struct hub *fresh_hub(void);
+
+/* Every number is in its range, and every text is within its room. */
+void promise_sound_settings(const struct settings *settings);
+
+/* Applies a packet as the network would, and checks that it has loosened no guard. */
+void take_packet(const uint8_t *bytes, size_t size);

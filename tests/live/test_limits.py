@@ -1,0 +1,172 @@
+"""Each line of docs/limits.md, with the program's memory and processor time capped."""
+import json
+import os
+import socket
+
+import numpy as np
+import pytest
+
+from support.audio import RATE, save, tone
+from support.osc import Controller, bundle, message
+from support.program import PLAIN, hearthru, state_path, wait_until, write, write_preset
+from support.web import BINARY, WebSocket, connect, fetch, frame
+
+CAPPED = ["prlimit", "--data=100000000", "--cpu=3"]
+GAIN = "/hearthrough/gain"
+
+
+def sparse(path, size, start=b""):
+    os.truncate(write(path, start), size)
+    return path
+
+
+def config(text):
+    return ["check", write("hearthru.cfg", text)]
+
+
+def correction(text):
+    return config(f'correction.file = "{write("eq.txt", text).resolve()}";')
+
+
+def profile(text, name="set"):
+    return ["check", write(f"{name}/headset.cfg", text).parent.resolve()]
+
+
+def presets(count):
+    for number in range(count):
+        write_preset(f"p{number}", f'extends = "p{number + 1}";' * (number < count - 1))
+    return ["check", "p0"]
+
+
+def profiles(count):
+    for number in range(count):
+        profile(f'extends = "../p{number + 1}";', f"p{number}")
+    return ["check", os.path.abspath("p0")]
+
+
+def listed(key, item, count):
+    return config(f"{key} = {json.dumps([item.format(number) for number in range(count)])};")
+
+
+def response(sound, rate=RATE):
+    save("set/leak.wav", sound, rate)
+    return profile('extends = "in-ear";')
+
+
+FILES = {
+    "1 MB": lambda: ["check", sparse("huge.cfg", 10**10)],
+    "nest more than 16 deep": lambda: config("a = " + "(" * 900000),
+    "more than 10000 values": lambda: config("a = [" + "1," * 400000 + "];"),
+    "more than 1000 keys": lambda: config("".join(f"k{i} = 1;" for i in range(1001))),
+    "name or number is too long": lambda: config("a" * 900000),
+    "the most is 511": lambda: config(f'link.out_l = "{"a" * 512}";'),
+    "3999 bytes": lambda: listed("osc.map", "/" + "a" * 100 + "{} = mute", 100),
+    "128 addresses": lambda: listed("osc.map", "/{} = mute", 129),
+    "32 addresses": lambda: listed("network.allow", "192.0.2.{}", 33),
+    "more than 16 presets": lambda: presets(17),
+    "1 to 100 bytes": lambda: ["check", write_preset("a", f'extends = "{"a" * 101}";')],
+    "more than 4 deep": lambda: profiles(9),
+    "up to 7 folders": lambda: profile(f"fits = {json.dumps(list('abcdefgh'))};"),
+    "1 to 512 points": lambda: profile(
+        "leak.curve = (" + "".join(f"[{hz}, 0]," for hz in range(1, 514)) + ");"),
+    "the range is 0 to 100": lambda: profile("latency.time = 101;"),
+    "over 10 s long": lambda: response(np.ones(11 * RATE) / 2),
+    "1000 to 768000 Hz": lambda: response(np.ones(10) / 2, 800000),
+    "more than 128 filters": lambda: correction("Filter: ON PK Fc 100 Hz Gain 0 dB Q 1\n" * 20000),
+    "more than 8 curves": lambda: correction("GraphicEQ: 20 0; 2000 0\n" * 9),
+    "more than 40 dB": lambda: correction("Preamp: 30 dB\nPreamp: 30 dB"),
+    "200 MB": lambda: config(f'spatial.hrtf = "./{sparse("huge.sofa", 10**10)}";'),
+    "1 to 60 bytes": lambda: ["run", "--name", "a" * 61],
+    "1 to 8192": lambda: ["render", "in.wav", "out.wav", "--block", 8193],
+    "1 to 3600": lambda: ["pair", "--seconds", 3601],
+}
+
+
+@pytest.mark.parametrize("limit", FILES)
+def test_a_file_or_flag_past_a_limit_is_refused_with_that_limit(limit):
+    result = hearthru(*CAPPED[1:], PLAIN, *FILES[limit](), build=CAPPED[0], status=None)
+    assert result.returncode in (1, 2) and limit in result.stderr, result.stderr[:2000]
+
+
+def test_the_most_that_is_allowed_is_taken_within_the_caps():
+    points = "".join(f"{20 + i / 4} 0\n" for i in range(80000))
+    for words in (presets(16), listed("osc.map", "/{} = mute", 128)):
+        hearthru(*CAPPED[1:], PLAIN, *words, build=CAPPED[0])
+    for text in (points, "Filter: ON PK Fc 100 Hz Gain 0.1 dB Q 1\n" * 128):
+        hearthru(*CAPPED[1:], PLAIN, *correction(text), build=CAPPED[0])
+
+
+@pytest.fixture
+def capped(start_daemon):
+    return start_daemon(build=PLAIN, prefix=CAPPED)
+
+
+def test_osc_packets_and_the_log(capped):
+    controller, nested = capped.controller(), message(GAIN, -1)
+    for _ in range(8):
+        nested = bundle(nested)
+    for packet, gain_db in [(nested, -1), (bundle(*[message(GAIN, -2)] * 512), -2),
+                            (bundle(nested), -2), (bundle(*[message(GAIN, -3)] * 513), -2)]:
+        controller.send_packet(packet)
+        assert controller.ask(GAIN) == gain_db
+    assert "more than 8 deep" in capped.log and "more than 512 messages" in capped.log
+    for _ in range(100):
+        controller.send_packet(b"\1" * 65000)
+        controller.ask(GAIN)
+    assert capped.log.count("dropped") == 5
+
+
+def test_the_controller_that_was_heard_longest_ago_makes_room(capped):
+    controllers = [Controller(capped.osc_port) for _ in range(33)]
+    for controller in controllers:
+        controller.ask(GAIN)
+    capped.ctl("set", "mute", 1)
+    assert all(controller.expect("/mute") == [1] for controller in controllers[1:])
+    assert "/mute" not in dict(controllers[0].drain())
+
+
+def test_the_control_socket(capped):
+    assert "longer than 65536 bytes" in capped.ctl("get", "a" * 65536, status=1)
+    os.chdir(os.environ["XDG_RUNTIME_DIR"])
+    lines = [socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) for _ in range(65)]
+    for line in lines:
+        line.connect("hearthru/hearthru.sock")
+        line.settimeout(20)
+    assert lines[0].recv(100) == b""
+    lines[1].send(b"get\0" + bytes(70000))
+    assert b"longer than 65536 bytes" in lines[1].recv(1000)
+
+
+def test_the_web_server(capped):
+    port = capped.web_port
+    assert fetch(port, "/mute", {"Cookie": "a" * 17000}).status == 431
+    idle = [connect(port) for _ in range(113)]
+    idle[0].settimeout(5)  # sooner than its own time is up
+    assert idle[0].recv(1) == b""
+    greedy = WebSocket(port)
+    greedy.line.sendall(frame(BINARY, bytes(16385))[:100])
+    assert greedy.receive() is None
+    clients = []
+    for _ in range(257):
+        clients.append(WebSocket(port))
+        clients[-1].line.settimeout(5)
+        clients[-1].send(message("/mute"))
+        assert clients[-1].receive() == (("/mute", [False]) if len(clients) <= 256 else None)
+
+
+def test_cues(jack, capped):
+    capped.wait_until_running()
+    save("long.wav", tone(300, 30, 0.001, 1000), 1000)
+    for _ in range(16):
+        capped.ctl("play", "long.wav")
+    assert "16 cues are playing" in capped.ctl("play", "chime", status=1)
+
+
+def test_pairings(start_daemon):
+    write(state_path("pairings"), json.dumps({"version": 1, "pairings": [
+        {"number": number, "address": f"192.0.2.{number}", "device": "", "since": 0, "sha256": ""}
+        for number in range(1, 33)]}))
+    daemon = start_daemon(build=PLAIN, prefix=[
+        *CAPPED, "unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"])
+    wait_until(lambda: daemon.status()["pairing"]["devices"] == 32)
+    assert "32 devices are paired" in hearthru("pair", status=1).stderr

@@ -1,0 +1,40 @@
+/* Preloaded, it sends its process SIGKILL at step $KILL_AT_STEP of those that save files. A write
+ * is cut off halfway. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static bool is_last_step(void)
+{
+    static long steps;
+    const char *last = getenv("KILL_AT_STEP");
+    return last && ++steps == strtol(last, NULL, 10);
+}
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved
+ssize_t write(int fd, const void *bytes, size_t size)
+{
+    struct stat status;
+    if (fd > STDERR_FILENO && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) &&
+        is_last_step()) {
+        syscall(SYS_write, fd, bytes, size / 2);
+        raise(SIGKILL);
+    }
+    return syscall(SYS_write, fd, bytes, size);
+}
+
+int fsync(int fd)
+{
+    return is_last_step() ? raise(SIGKILL) : (int)syscall(SYS_fsync, fd);
+}
+
+int rename(const char *from, const char *to)
+{
+    return is_last_step() ? raise(SIGKILL) : renameat(AT_FDCWD, from, AT_FDCWD, to);
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
