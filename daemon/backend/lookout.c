@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "daemon/base/clock.h"
+#include "daemon/files/path_list.h"
 
 enum { EAGER_MS = 200, CALM_MS = 500 };
 #define EAGER_S 5.0

@@ -1,12 +1,12 @@
 #include "daemon/control/connection.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 
 #include "daemon/backend/lookout.h"
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
+#include "daemon/control/audio_status.h"
 #include "daemon/control/links.h"
 #include "dsp/core/memory.h"
 
@@ -303,21 +303,6 @@ bool connection_is_stuck(const struct connection *connection)
     return is_stalled(connection) && cycle_is_stuck(&connection->backend->cycle);
 }
 
-/* RTKit can take real-time away again, so this asks the kernel each time. */
-static json_t *describe_scheduling(int thread)
-{
-    struct sched_param rank = {0};
-    const int policy = thread ? sched_getscheduler(thread) : -1;
-    if (policy < 0 || sched_getparam(thread, &rank) != 0)
-        return json_pack("{s:n}", "policy");
-    const int kind = policy & ~SCHED_RESET_ON_FORK;
-    return json_pack("{s:i, s:s, s:i}", "thread", thread, "policy",
-                     kind == SCHED_FIFO ? "SCHED_FIFO"
-                     : kind == SCHED_RR ? "SCHED_RR"
-                                        : "SCHED_OTHER",
-                     "priority", rank.sched_priority);
-}
-
 static void describe(void *context, json_t *status)
 {
     const struct connection *connection = context;
@@ -325,16 +310,8 @@ static void describe(void *context, json_t *status)
         connection->backend ? connection->backend->type : connection->type;
     json_t *audio = json_pack("{s:s, s:s}", "backend", type ? type->name : "auto", "state",
                               connection_stage(connection));
-    if (connection->backend) {
-        const struct backend_state state = backend_state(connection->backend);
-        json_object_update_new(
-            audio, json_pack("{s:i, s:i, s:i, s:I}", "rate_hz", (int)state.rate_hz, "period_frames",
-                             (int)state.period_frames, "requested_period",
-                             (int)connection->requested_period, "xruns", (json_int_t)state.xruns));
-        json_object_set_new(audio, "memory_is_locked", json_boolean(memory_is_locked()));
-        json_object_update_new(audio,
-                               describe_scheduling(cycle_thread_id(&connection->backend->cycle)));
-    }
+    if (connection->backend)
+        audio_status_add(audio, connection->backend, connection->requested_period);
     json_object_set_new(status, "audio", audio);
     status_add_problems(status, &connection->problem);
     const struct link_settings wanted = links_wanted(&connection->hub->settings.links);

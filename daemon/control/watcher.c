@@ -9,6 +9,7 @@
 
 #include "daemon/base/log.h"
 #include "daemon/base/text.h"
+#include "daemon/files/paths.h"
 #include "dsp/core/memory.h"
 
 /* A file that is half written, or moved away for a moment, must not be read: an empty one means

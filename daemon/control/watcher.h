@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/control/loop.h"
-#include "daemon/files/paths.h"
+#include "daemon/files/path_list.h"
 
 struct watcher;
 

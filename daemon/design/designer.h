@@ -5,6 +5,7 @@
 #include "daemon/design/calibration.h"
 #include "daemon/design/headphones.h"
 #include "daemon/design/long_filter.h"
+#include "daemon/files/path_list.h"
 #include "daemon/files/paths.h"
 
 /* What a design has to tell the user. */

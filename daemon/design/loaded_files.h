@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "daemon/files/path_list.h"
 #include "daemon/files/paths.h"
 #include "daemon/settings/settings.h"
 

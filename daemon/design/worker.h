@@ -5,6 +5,7 @@
 
 #include "daemon/design/designer.h"
 #include "daemon/engine/engine.h"
+#include "daemon/files/path_list.h"
 #include "daemon/plot/prediction.h"
 
 struct worker;

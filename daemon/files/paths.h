@@ -2,7 +2,6 @@
 #pragma once
 
 #include <limits.h>
-#include <stdint.h>
 
 #include "daemon/base/report.h"
 
@@ -41,18 +40,3 @@ bool path_make_folders(const char *folder, struct report *report);
 
 /* Opens for reading, and refuses a folder, FIFO or device without waiting. -1 on failure. */
 int path_open_regular(const char *path, struct report *report);
-
-/* Start from all zeros. */
-struct path_list {
-    char **paths;
-    size_t count;
-};
-
-/* Does nothing if the list is NULL or has the path. */
-void path_list_add(struct path_list *list, const char *path);
-void path_list_add_all(struct path_list *list, const struct path_list *more);
-bool path_lists_differ(const struct path_list *a, const struct path_list *b);
-void path_list_free(struct path_list *list);
-
-/* Changes whenever one of the files comes, goes or is written. */
-uint64_t path_list_stamp(const struct path_list *list);

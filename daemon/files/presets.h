@@ -2,6 +2,7 @@
  * thread. */
 #pragma once
 
+#include "daemon/files/path_list.h"
 #include "daemon/files/paths.h"
 #include "daemon/settings/layers.h"
 

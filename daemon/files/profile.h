@@ -1,6 +1,7 @@
 /* Finds and reads headset profiles. Not on the audio thread. */
 #pragma once
 
+#include "daemon/files/path_list.h"
 #include "daemon/files/paths.h"
 #include "dsp/headset/headset.h"
 

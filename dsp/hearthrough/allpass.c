@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "dsp/core/units.h"
+#include "dsp/hearthrough/continuation.h"
 #include "dsp/hearthrough/inverse.h"
 #include "dsp/hearthrough/schur.h"
 
@@ -34,22 +35,10 @@ double allpass_highest_level(const struct plant *plant)
 /* What the eardrum should get: the shape times an allpass of the lowest possible level. */
 static float complex *continue_leak(const struct plant *plant, const float *shape, double *level)
 {
-    struct fft *fft = plant->fft;
-    float complex *shaping = fft_minimum_phase(fft, shape);
-    float complex *spectrum = fft_new_spectrum(fft);
-    for (size_t k = 0; k < fft->bins; k++)
-        spectrum[k] = plant->mean_leak[k] / shaping[k];
-    struct response head = response_new(larger(plant->head_frames, 1));
-    fft_inverse(fft, spectrum, head.taps, head.length);
-
-    struct response allpass = response_new(head.length + plant->taps);
-    *level = schur_continue_lowest(head.taps, head.length, &allpass);
-    response_fade_out(&allpass, plant->taps / 2);
-    fft_forward(fft, allpass.taps, allpass.length, spectrum);
-    fft_multiply(fft, spectrum, shaping);
-    response_free(&head);
-    response_free(&allpass);
-    free(shaping);
+    struct continuation ideal = continuation_begin(plant, shape);
+    *level = schur_continue_lowest(ideal.head.taps, ideal.head.length, &ideal.allpass);
+    float complex *spectrum = fft_new_spectrum(plant->fft);
+    continuation_finish(&ideal, plant, plant->taps / 2, spectrum);
     return spectrum;
 }
 

@@ -4,6 +4,7 @@
 
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
+#include "dsp/hearthrough/continuation.h"
 #include "dsp/hearthrough/descent.h"
 #include "dsp/hearthrough/inverse.h"
 #include "dsp/hearthrough/schur.h"
@@ -45,20 +46,9 @@ static bool find_ideal_eardrum(const struct matcher *matcher, double lift_db,
     const float lift = (float)db_to_gain(lift_db);
     for (size_t k = 0; k < fft->bins; k++)
         lifted[k] = fmaxf(cost_goal(matcher->cost)[k], lift * plant->leak_level[k]);
-    float complex *goal = fft_minimum_phase(fft, lifted);
-    for (size_t k = 0; k < fft->bins; k++)
-        eardrum[k] = plant->mean_leak[k] / goal[k];
-    struct response head = response_new(plant->head_frames);
-    fft_inverse(fft, eardrum, head.taps, head.length);
-
-    struct response allpass = response_new(head.length + plant->taps);
-    const bool found = schur_continue(head.taps, head.length, 1.0, &allpass);
-    response_fade_out(&allpass, plant->taps / 3);
-    fft_forward(fft, allpass.taps, allpass.length, eardrum);
-    fft_multiply(fft, eardrum, goal);
-    response_free(&head);
-    response_free(&allpass);
-    free(goal);
+    struct continuation ideal = continuation_begin(plant, lifted);
+    const bool found = schur_continue(ideal.head.taps, plant->head_frames, 1.0, &ideal.allpass);
+    continuation_finish(&ideal, plant, plant->taps / 3, eardrum);
     free(lifted);
     return found;
 }

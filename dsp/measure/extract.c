@@ -154,10 +154,8 @@ struct response average_responses(const struct response *responses, size_t count
     }
     for (size_t k = 0; k < fft->bins; k++)
         power[k] = sqrtf((power[k] + 1e-20F) / (power_of(sum[k]) + 1e-20F));
-    float complex *correction = fft_minimum_phase(fft, power);
-    fft_multiply(fft, sum, correction);
+    fft_equalise(fft, sum, power);
     fft_inverse(fft, sum, mean.taps, mean.length);
-    free(correction);
     free(power);
     free(sum);
     fft_free(fft);

@@ -23,12 +23,10 @@ static struct response without_open_ear(const struct response *path, const struc
     float *gains = fft_new_levels(fft);
     for (size_t k = 0; k < fft->bins; k++)
         gains[k] = 1.0F / fmaxf(cabsf(spectrum[k]), LEAST_OPEN_GAIN);
-    float complex *inverse = fft_minimum_phase(fft, gains);
     fft_forward(fft, path->taps, path->length, spectrum);
-    fft_multiply(fft, spectrum, inverse);
+    fft_equalise(fft, spectrum, gains);
     struct response result = response_new(length);
     fft_inverse(fft, spectrum, result.taps, length);
-    free(inverse);
     free(gains);
     free(spectrum);
     fft_free(fft);

@@ -24,12 +24,10 @@ struct response response_without_lead(const struct response *padded, size_t lead
         shortfall[k] =
             sqrtf((power_of(whole[at]) + floor_power) / (power_of(spectrum[at]) + floor_power));
     }
-    float complex *correction = fft_minimum_phase(fft, shortfall);
-    fft_multiply(fft, spectrum, correction);
+    fft_equalise(fft, spectrum, shortfall);
     fft_inverse(fft, spectrum, cut.taps, cut.length);
     free(whole);
     free(shortfall);
-    free(correction);
     free(spectrum);
     fft_free(fft);
     return cut;

@@ -108,6 +108,13 @@ void fft_multiply(const struct fft *fft, float complex *spectrum, const float co
         spectrum[k] *= by[k];
 }
 
+void fft_equalise(struct fft *fft, float complex *spectrum, const float *gains)
+{
+    float complex *filter = fft_minimum_phase(fft, gains);
+    fft_multiply(fft, spectrum, filter);
+    free(filter);
+}
+
 void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames)
 {
     const double complex step = cexp(-2.0 * M_PI * I * delay_frames / (double)fft->size);

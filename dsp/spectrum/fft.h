@@ -55,5 +55,8 @@ struct response fft_minimum_phase_response(struct fft *fft, const float *magnitu
 
 void fft_multiply(const struct fft *fft, float complex *spectrum, const float complex *by);
 
+/* Multiplies by the minimum-phase spectrum with these gains. */
+void fft_equalise(struct fft *fft, float complex *spectrum, const float *gains);
+
 /* Delays by any number of frames, round the circle. */
 void fft_delay(const struct fft *fft, float complex *spectrum, double delay_frames);
