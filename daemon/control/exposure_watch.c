@@ -47,7 +47,7 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
     sound_set_dose_spent(
         watch->sound,
         dose_share(&watch->gauge.dose, watch->hub->settings.allowance, watch->gauge.now_s) >= 1.0);
-    ledger_save(&watch->ledger, &watch->gauge, false);
+    ledger_save(&watch->ledger, &watch->gauge);
     loop_set_timer(watch->timer, runs ? READ_MS : IDLE_MS);
     return 0;
 }
@@ -86,7 +86,8 @@ static void describe(void *context, json_t *status)
     json_object_set_new(status, "protection", protection);
     json_object_set_new(status, "exposure", readings_under(values, "exposure."));
     json_decref(values);
-    status_add_problems(status, &watch->ledger.problem);
+    const struct report problem = scribe_problem(watch->ledger.scribe);
+    status_add_problems(status, &problem);
 }
 
 static json_t *list_days(void *context, const char *const arguments[], struct report *report)
@@ -116,7 +117,7 @@ void exposure_watch_free(struct exposure_watch *watch)
         return;
     ledger_keep_time(&watch->ledger, &watch->gauge);
     gauge_read(&watch->gauge, engine_slices(sound_engine(watch->sound)), &watch->hub->settings);
-    ledger_save(&watch->ledger, &watch->gauge, true);
+    ledger_close(&watch->ledger, &watch->gauge);
     loop_remove(&watch->timer);
     free(watch);
 }

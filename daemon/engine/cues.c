@@ -5,20 +5,36 @@
 #include "dsp/core/fade.h"
 #include "dsp/core/units.h"
 
+/* If the control thread is held up, the cue fades out on what is left, and waits. */
+static void watch_supply(struct cue *cue, bool has_ended)
+{
+    const size_t left = ring_readable(cue->ring);
+    if (!has_ended && left < cue->fade_frames + CHUNK_FRAMES)
+        cue->is_starved = true;
+    else if (cue->faded_frames == cue->fade_frames && (has_ended || left > 3 * cue->fade_frames))
+        cue->is_starved = false;
+}
+
 static void add_cue(struct cue *cue, stereo *sound, size_t frames)
 {
     const bool has_ended = atomic_load(&cue->has_ended);
     const bool is_stopping = atomic_load(&cue->is_stopping);
+    watch_supply(cue, has_ended);
+    const bool fades_out = is_stopping || cue->is_starved;
+    const size_t wanted =
+        fades_out ? smaller(frames, cue->fade_frames - cue->faded_frames) : frames;
     stereo piece[CHUNK_FRAMES];
-    const size_t got = ring_read(cue->ring, piece, frames);
+    const size_t got = ring_read(cue->ring, piece, wanted);
     for (size_t n = 0; n < got; n++) {
-        cue->faded_frames += is_stopping && cue->faded_frames < cue->fade_frames;
+        if (fades_out)
+            cue->faded_frames++;
+        else if (cue->faded_frames)
+            cue->faded_frames--;
         sound[n] +=
-            is_stopping
-                ? piece[n] * smooth_step(1.0 - (double)cue->faded_frames / (double)cue->fade_frames)
-                : piece[n];
+            piece[n] * smooth_step(1.0 - (double)cue->faded_frames / (double)cue->fade_frames);
     }
-    if (got < frames ? has_ended || is_stopping : cue->faded_frames == cue->fade_frames)
+    if (got < wanted ? has_ended || is_stopping
+                     : is_stopping && cue->faded_frames == cue->fade_frames)
         atomic_store(&cue->playing, false);
 }
 

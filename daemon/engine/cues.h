@@ -19,6 +19,7 @@ struct cue {
     /* It waits for the tuning with this serial, so that it starts with its effect and place. */
     uint64_t after_serial;
     size_t fade_frames, faded_frames;
+    bool is_starved;
 };
 
 /* Audio thread. Adds the source's cues to its sound, which counts as silence and is not read unless

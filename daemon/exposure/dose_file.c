@@ -12,8 +12,7 @@ struct path dose_file_path(const char *daemon_name)
     return path_in_state(path_format("%s.dose", daemon_name).text);
 }
 
-bool dose_file_save(const char *path, const struct dose *dose, double offset_s, double now_s,
-                    struct report *report)
+char *dose_file_text(const struct dose *dose, double offset_s, double now_s)
 {
     json_t *hours = json_array();
     for (const struct dose_hour *hour = dose->hours; hour < dose->hours + dose->count; hour++)
@@ -21,10 +20,9 @@ bool dose_file_save(const char *path, const struct dose *dose, double offset_s, 
                               json_pack("{s:I, s:f, s:f}", "start",
                                         (json_int_t)llround(hour->start_s + offset_s), "seconds",
                                         hour->measured_s, "pa2h", hour->exposure_pa2h));
-    return json_file_save(
-        path, FORMAT_VERSION,
-        json_pack("{s:I, s:o}", "saved", (json_int_t)llround(now_s + offset_s), "hours", hours),
-        report);
+    return json_file_text(
+        FORMAT_VERSION,
+        json_pack("{s:I, s:o}", "saved", (json_int_t)llround(now_s + offset_s), "hours", hours));
 }
 
 static bool read_hours(json_t *root, struct dose *dose, double *saved_s)

@@ -31,12 +31,13 @@ void ledger_open(struct ledger *ledger, const char *daemon_name, struct gauge *g
 {
     const double now_s = clock_read_s(CLOCK_BOOTTIME);
     const double wall_s = clock_read_s(CLOCK_REALTIME);
+    const struct path path = dose_file_path(daemon_name);
     *ledger = (struct ledger){
-        .path = dose_file_path(daemon_name), .first_offset_s = wall_s - now_s, .saved_at_s = now_s};
+        .scribe = scribe_new(path.text), .first_offset_s = wall_s - now_s, .saved_at_s = now_s};
     double saved_s = wall_s;
     struct report report = {0};
-    if (path_exists(ledger->path.text))
-        dose_file_read(ledger->path.text, &gauge->dose, &saved_s, &report);
+    if (path_exists(path.text))
+        dose_file_read(path.text, &gauge->dose, &saved_s, &report);
     log_report(&report);
 
     ledger->absence_s = fmax(wall_s - saved_s, 0.0);
@@ -65,17 +66,22 @@ void ledger_keep_time(struct ledger *ledger, struct gauge *gauge)
         gauge->now_s - (now.tm_hour * HOUR_S + now.tm_min * 60.0 + now.tm_sec + 1.0);
 }
 
-void ledger_save(struct ledger *ledger, const struct gauge *gauge, bool is_last)
+void ledger_save(struct ledger *ledger, const struct gauge *gauge)
 {
     const double unsaved_pa2h = fabs(total_pa2h(&gauge->dose) - ledger->saved_pa2h);
-    const double wait_s = is_last ? 0.0 : unsaved_pa2h > URGENT_PA2H ? URGENT_SAVE_S : SAVE_S;
+    const double wait_s = unsaved_pa2h > URGENT_PA2H ? URGENT_SAVE_S : SAVE_S;
     if (unsaved_pa2h == 0.0 || gauge->now_s < ledger->saved_at_s + wait_s)
         return;
-    struct report report = {0};
-    if (dose_file_save(ledger->path.text, &gauge->dose, ledger->offset_s, gauge->now_s, &report))
-        ledger->saved_pa2h = total_pa2h(&gauge->dose);
+    scribe_save(ledger->scribe, dose_file_text(&gauge->dose, ledger->offset_s, gauge->now_s));
+    ledger->saved_pa2h = total_pa2h(&gauge->dose);
     ledger->saved_at_s = gauge->now_s;
-    log_if_new(&ledger->problem, &report);
+}
+
+void ledger_close(struct ledger *ledger, const struct gauge *gauge)
+{
+    ledger->saved_at_s = -INFINITY;
+    ledger_save(ledger, gauge);
+    scribe_free(ledger->scribe);
 }
 
 static json_t *describe_day(const char *date, const struct dose_hour *sum, enum allowance allowance)

@@ -5,17 +5,16 @@
 #pragma once
 
 #include "daemon/exposure/gauge.h"
-#include "daemon/files/paths.h"
+#include "daemon/files/scribe.h"
 
 struct ledger {
-    struct path path;
+    struct scribe *scribe;
     double offset_s; /* of the wall clock */
     /* How long the daemon seemed to have been away, and how much of that was taken back when the
      * wall clock was set back. */
     double first_offset_s, absence_s, retracted_s;
     double left_at_s; /* when that absence began */
     double saved_at_s, saved_pa2h;
-    struct report problem;
 };
 
 void ledger_open(struct ledger *ledger, const char *daemon_name, struct gauge *gauge);
@@ -23,8 +22,11 @@ void ledger_open(struct ledger *ledger, const char *daemon_name, struct gauge *g
 /* Sets the gauge's clock. */
 void ledger_keep_time(struct ledger *ledger, struct gauge *gauge);
 
-/* If anything was added, and it is time or `is_last`. A failure stays in `problem`. */
-void ledger_save(struct ledger *ledger, const struct gauge *gauge, bool is_last);
+/* If anything was added, and it is time. */
+void ledger_save(struct ledger *ledger, const struct gauge *gauge);
+
+/* Saves what is left. */
+void ledger_close(struct ledger *ledger, const struct gauge *gauge);
 
 /* An object for each day that counts, the oldest first. */
 json_t *ledger_days(const struct ledger *ledger, const struct gauge *gauge,

@@ -101,6 +101,17 @@ bool atomic_file_save(const char *path, const char *text, struct report *report)
            atomic_file_finish(&file, text, strlen(text), report);
 }
 
+bool atomic_file_save_private(const char *path, const char *text, struct report *report)
+{
+    struct atomic_file file;
+    if (!path_make_folders(path_folder(path).text, report) ||
+        !atomic_file_begin(&file, path, report))
+        return false;
+    if (file.temporary.text[0])
+        fchmod(file.fd, S_IRUSR | S_IWUSR);
+    return atomic_file_finish(&file, text, strlen(text), report);
+}
+
 bool atomic_file_back_up(const char *path, struct report *report)
 {
     if (access(path, F_OK) != 0)

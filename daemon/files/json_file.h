@@ -6,8 +6,8 @@
 
 #include "daemon/base/report.h"
 
-/* Takes ownership of the object. Only this user can read the file. */
-bool json_file_save(const char *path, int version, json_t *object, struct report *report);
+/* Takes ownership of the object. Release the text with free(). */
+char *json_file_text(int version, json_t *object);
 
 /* Release it with json_decref(). */
 json_t *json_file_read(const char *path, int version, struct report *report);

@@ -94,8 +94,10 @@ bool pairings_save(const char *daemon_name, const struct pairings *pairings, str
     for (size_t i = 0; i < pairings->count; i++)
         json_object_set_new(json_array_get(entries, i), "sha256",
                             json_string(pairings->each[i].digest.text));
-    return json_file_save(file_of(daemon_name).text, FORMAT_VERSION,
-                          json_pack("{s:o}", "pairings", entries), report);
+    char *text = json_file_text(FORMAT_VERSION, json_pack("{s:o}", "pairings", entries));
+    const bool good = atomic_file_save_private(file_of(daemon_name).text, text, report);
+    free(text);
+    return good;
 }
 
 static bool is_meant(const struct pairing *pairing, const char *which)

@@ -82,6 +82,7 @@ def test_a_clock_that_jumps_loses_no_dose(start_daemon, offsets_days):
     write("clock", str(offsets_days[0] * DAY_S))
     daemon = start_daemon(open_ears(), build=PLAIN,
                           env={"LD_PRELOAD": str(TOOLS / "wrong_clock.so")})
+    daemon.status()  # by now it has read the clock
     for offset_days in offsets_days[1:]:
         write("clock.new", str(offset_days * DAY_S)).rename("clock")
         yesterday = time.strftime("%F", time.localtime(time.time() + (offset_days - 1) * DAY_S))

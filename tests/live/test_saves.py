@@ -6,8 +6,11 @@ import re
 import time
 from pathlib import Path
 
-from support.audio import tone
-from support.live import play
+import numpy as np
+from scipy import signal
+
+from support.audio import RATE, click_db, save, tone
+from support.live import play, recording
 from support.pipewire import configure
 from support.program import PLAIN, TOOLS, config_path, hearthru, state_path, wait_until, write
 from support.protection import amplitude_of, open_ears
@@ -41,7 +44,8 @@ def test_kill_9_at_every_step_of_every_save(pipewire, start_daemon, background):
     old, outcomes, kills, step = whole, set(), 0, 1
     while kills < LEAST_KILLS or step > 1:
         status, new = run_and_save(round(-2.05 - kills / 10, 2), step)
-        assert [GAIN.sub("", text) for text in new[:2]] == [GAIN.sub("", text) for text in whole[:2]]
+        assert GAIN.sub("", new[0]) == GAIN.sub("", whole[0])
+        assert new[1].startswith(whole[1][:100]) and new[1].endswith("whole = true;\n")
         assert total_pa2h(new[2]) >= total_pa2h(old[2])
         outcomes |= {(index, new[index] == old[index]) for index in range(3)}
         old, kills, step = (new, kills + 1, step + 1) if status == -9 else (new, kills, 1)
@@ -85,3 +89,29 @@ def test_a_full_disk_keeps_the_old_files_and_the_new_come_once_there_is_room(
     new = stored()
     assert all(new[name] != old[name] for name in old) and new["mine.cfg.bak"] == old["mine.cfg"]
     assert total_pa2h(new["hearthru.dose"]) > 1.5 * total_pa2h(old["hearthru.dose"])
+
+
+def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(jack, start_daemon, background):
+    daemon = start_daemon(open_ears(**{"protect.enabled": 0}), build=PLAIN,
+                          env={"LD_PRELOAD": str(TOOLS / "killer.so")})
+    controller = daemon.wait_until_running().controller()
+    cue = save("cue.wav", tone(400, 3) * signal.windows.tukey(3 * RATE, 0.1)[:, None])
+    slow = write("slow", "")
+    try:
+        play(tone(1000, 0.2, amplitude_of(115)))
+        for gain_db in range(-25, 0):  # the state and the dose fall due meanwhile
+            controller.send("/source2/gain", gain_db)
+            assert controller.ask("/source2/gain") == gain_db
+            time.sleep(0.08)
+        with recording(np.zeros((32, 2))) as probe:
+            daemon.ctl("play", cue)
+            saving = background(PLAIN, "ctl", "save", "mine")  # which waits for the disk
+            time.sleep(1.2)
+            slow.unlink()
+            saving.finish()
+            wait_until(lambda: daemon.status()["cues"] == 0)
+    finally:
+        slow.unlink(missing_ok=True)
+    playing = np.flatnonzero(np.abs(probe.sound[:, 0]) > 0.04)
+    assert np.diff(playing).max() > RATE / 10, "the cue had to pause"
+    assert click_db(probe.sound, 0.05) < -70

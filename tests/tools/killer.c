@@ -1,5 +1,5 @@
 /* Preloaded, it sends its process SIGKILL at step $KILL_AT_STEP of those that save files. A write
- * is cut off halfway. */
+ * is cut off halfway. And for as long as the file "slow" exists, syncs wait. */
 #include <fcntl.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -30,6 +30,8 @@ ssize_t write(int fd, const void *bytes, size_t size)
 
 int fsync(int fd)
 {
+    while (access("slow", F_OK) == 0)
+        usleep(1000);
     return is_last_step() ? raise(SIGKILL) : (int)syscall(SYS_fsync, fd);
 }
 
