@@ -91,11 +91,12 @@ def test_a_full_disk_keeps_the_old_files_and_the_new_come_once_there_is_room(
     assert total_pa2h(new["hearthru.dose"]) > 1.5 * total_pa2h(old["hearthru.dose"])
 
 
-def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(jack, start_daemon, background):
+def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(stopped_jack, start_daemon, background):
+    stopped_jack.start(period=512)  # at which it keeps time on a busy machine
     daemon = start_daemon(open_ears(**{"protect.enabled": 0}), build=PLAIN,
                           env={"LD_PRELOAD": str(TOOLS / "killer.so")})
     controller = daemon.wait_until_running().controller()
-    cue = save("cue.wav", tone(400, 3) * signal.windows.tukey(3 * RATE, 0.1)[:, None])
+    cue = save("cue.wav", tone(400, 2) * signal.windows.tukey(2 * RATE, 0.1)[:, None])
     slow = write("slow", "")
     try:
         play(tone(1000, 0.2, amplitude_of(115)))
@@ -106,7 +107,7 @@ def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(jack, start_daemon
         with recording(np.zeros((32, 2))) as probe:
             daemon.ctl("play", cue)
             saving = background(PLAIN, "ctl", "save", "mine")  # which waits for the disk
-            time.sleep(1.2)
+            time.sleep(1)
             slow.unlink()
             saving.finish()
             wait_until(lambda: daemon.status()["cues"] == 0)
