@@ -81,7 +81,8 @@ def test_beside_the_filter_chain(pipewire, start_daemon, background, period):
     background("pipewire", "-c", write("chain.conf", chain_config(response)).resolve())
     pipewire.wait_for_port(PEER_OUTS[1])
     daemon = start_daemon(settings, build=PLAIN).wait_until_running(period_frames=period)
-    sound, ports = noise(0.2)[:, [0, 1, 0, 1]], {"into": MICS + PEER_INS, "out_of": OUTS + PEER_OUTS}
+    sound = noise(0.2)[:, [0, 1, 0, 1]]
+    ports = {"into": MICS + PEER_INS, "out_of": OUTS + PEER_OUTS}
 
     def sound_alike():
         out = play(sound, **ports)[-2000:]

@@ -61,11 +61,11 @@ def test_a_full_disk_keeps_the_old_files_and_the_new_come_once_there_is_room(
                         "mount -t tmpfs -o size=200k none disk && echo ready && exec sleep 600")
     holder.wait_for("ready")
     inside = Path(f"/proc/{holder.process.pid}/root{disk}")
-    options = {"prefix": ["nsenter", "-t", holder.process.pid, "-U", "-m", "--preserve-credentials"],
-               "env": {"XDG_CONFIG_HOME": str(disk), "XDG_STATE_HOME": str(disk)}}
+    prefix = ["nsenter", "-t", holder.process.pid, "-U", "-m", "--preserve-credentials"]
+    env = {"XDG_CONFIG_HOME": str(disk), "XDG_STATE_HOME": str(disk)}
 
     def change_everything(gain_db, save_status):
-        daemon = start_daemon(open_ears(), build=PLAIN, **options).wait_until_running()
+        daemon = start_daemon(open_ears(), build=PLAIN, prefix=prefix, env=env).wait_until_running()
         answer = daemon.ctl("save", "mine", status=save_status)
         daemon.ctl("set", "source1.gain", gain_db)
         play(tone(1000, 0.3, amplitude_of(115)))
@@ -91,12 +91,12 @@ def test_a_full_disk_keeps_the_old_files_and_the_new_come_once_there_is_room(
     assert total_pa2h(new["hearthru.dose"]) > 1.5 * total_pa2h(old["hearthru.dose"])
 
 
-def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(stopped_jack, start_daemon, background):
+def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(
+        stopped_jack, start_daemon, background):
     stopped_jack.start(period=512)  # at which it keeps time on a busy machine
-    daemon = start_daemon(open_ears(**{"protect.enabled": 0}), build=PLAIN,
-                          env={"LD_PRELOAD": str(TOOLS / "killer.so")})
+    daemon = start_daemon(open_ears(), build=PLAIN, env={"LD_PRELOAD": str(TOOLS / "killer.so")})
     controller = daemon.wait_until_running().controller()
-    cue = save("cue.wav", tone(400, 2) * signal.windows.tukey(2 * RATE, 0.1)[:, None])
+    cue = save("cue.wav", tone(400, 2, 0.01) * signal.windows.tukey(2 * RATE, 0.1)[:, None])
     slow = write("slow", "")
     try:
         play(tone(1000, 0.2, amplitude_of(115)))
@@ -113,6 +113,6 @@ def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(stopped_jack, star
             wait_until(lambda: daemon.status()["cues"] == 0)
     finally:
         slow.unlink(missing_ok=True)
-    playing = np.flatnonzero(np.abs(probe.sound[:, 0]) > 0.04)
+    playing = np.flatnonzero(np.abs(probe.sound[:, 0]) > 0.008)
     assert np.diff(playing).max() > RATE / 10, "the cue had to pause"
-    assert click_db(probe.sound, 0.05) < -70
+    assert click_db(probe.sound, 0.01) < -70

@@ -27,7 +27,8 @@ def test_the_preset_and_live_changes_survive_but_guards_and_flags_do_not(start_d
                        ("headset.profile", "closed"), ("hearthrough.gain", -23.5)]:
         daemon.ctl("set", key, value)
     if how == signal.SIGKILL:
-        wait_until(lambda: state_path("state").exists() and "-23.5" in state_path("state").read_text())
+        path = state_path("state")
+        wait_until(lambda: path.exists() and "-23.5" in path.read_text())
     daemon.stop(how)
     keys = ["preset", "liveeq.band1.gain", "hearthrough.gain", "mute", "source2.wah.control",
             "headset.profile", "limiter.ceiling", "liveeq.band5.gain"]

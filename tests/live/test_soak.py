@@ -1,5 +1,4 @@
 """Everything at once, round after round. $SOAK_MINUTES makes it long; `make soak` sets that."""
-import itertools
 import os
 import signal
 import time
@@ -60,7 +59,7 @@ def storm(controller, random):
 
 def judged_clicks_db(sound, loses_periods):
     """PipeWire drops a period that is late. That shows in `send`, which is the bare input. It
-    may also repeat one as the graph changes its clock, so the fades around a replug are left out."""
+    may also repeat one as the graph changes its clock, so a replug's fades are left out."""
     is_judged = np.arange(len(sound)) > RING_FRAMES
     if loses_periods:
         is_broken = clicks_db(sound[:, 2:], AMPLITUDE) > -70
@@ -96,7 +95,7 @@ def test_soak(request, start_daemon, background, server):
     background("sh", "-c", "while :; do :; done")
     controller, random = daemon.controller(), np.random.default_rng(1)
     end_s, sizes, worst_db, judged, recorded = time.monotonic() + 60 * MINUTES, [], -np.inf, 0, 0
-    for count in itertools.takewhile(lambda n: n < 2 or time.monotonic() < end_s, itertools.count()):
+    while len(sizes) < 2 or time.monotonic() < end_s:
         daemon.wait_until_running().ctl("preset", "soak")
         # At 301 Hz, no run of dropped periods is a whole number of cycles.
         with recording(tone(301, 1, AMPLITUDE)[:, [0] * 10], into=MICS + SOURCES,
@@ -109,7 +108,7 @@ def test_soak(request, start_daemon, background, server):
         clicks = judged_clicks_db(probe.sound, server == "pipewire")
         worst_db = max(worst_db, clicks.max(initial=-np.inf))
         judged, recorded = judged + len(clicks), recorded + len(probe.sound)
-        assert worst_db < -70, f"in round {count}"
+        assert worst_db < -70, f"in round {len(sizes)}"
         assert_no_latency_after_an_xrun(daemon)
         wait_until(lambda: daemon.status()["cues"] == 0)
         sizes.append((daemon.memory_kb(), daemon.descriptors()))
