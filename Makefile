@@ -33,6 +33,9 @@ ALL_LDFLAGS = -Wl,-z,now -Wl,--as-needed $(LDFLAGS)
 LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lfftw3f_threads -lwslay -lm
 
 SOURCES := $(wildcard dsp/*/*.c daemon/*/*.c)
+# The fuzzers need only the parsers and what they call.
+NOT_FUZZED := $(foreach part,backend commands layout measure plot setup sim,daemon/$(part)/%)
+SOURCES := $(filter-out $(if $(filter fuzz,$(VARIANT)),$(NOT_FUZZED)),$(SOURCES))
 LIBRARY := $(OBJ)/libhearthru.a
 
 .PHONY: all clean install uninstall source-flags

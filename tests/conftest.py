@@ -22,8 +22,10 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     # A sanitizer's finding must not pass for the status of a refusal.
-    for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"):
+    for name in ("UBSAN_OPTIONS", "TSAN_OPTIONS"):
         monkeypatch.setenv(name, "exitcode=66")
+    # The usual quarantine of 256 MB spends a third of the tests' time on fresh pages.
+    monkeypatch.setenv("ASAN_OPTIONS", "exitcode=66:quarantine_size_mb=8")
     monkeypatch.chdir(tmp_path)
 
 

@@ -17,7 +17,7 @@ test: test-programs
 test-programs: all tools
 	$(MAKE) VARIANT=asan CFLAGS="-O2 -g1" all unit-tests
 	$(MAKE) VARIANT=tsan CFLAGS="-O1 -g1" all unit-tests
-	$(MAKE) VARIANT=fuzz CFLAGS="-O0 -g1" CC=clang fuzzers
+	$(MAKE) VARIANT=fuzz CFLAGS="-O1 -g1" CC=clang fuzzers
 
 soak: all tools
 	SOAK_MINUTES=30 $(PYTHON) -m pytest -s tests/live/test_soak.py tests/live/test_saves.py

@@ -37,6 +37,8 @@ def test_from_a_clone_into_a_home_folder(pipewire, start_daemon):
     clone()
     prefix = Path.home() / "my programs"
     sound = write(prefix / "share/hearthru/sounds/mine.wav", "")
+    # The package's test compiles from nothing, so this one need not.
+    shutil.copytree(ROOT / "build/obj", "checkout/build/obj", copy_function=shutil.copyfile)
     run("make", "-C", "checkout", "-j2", "CFLAGS=-O0", "install", "PREFIX=~/my programs")
     os.rename("checkout", "moved")
     assert_runs_a_shipped_preset_live(prefix / "bin/hearthru", start_daemon)
