@@ -15,7 +15,8 @@ SEEDS = {
     "osc": [message(GAIN, -6.0), message("/n/protect/limit", 1), message("/t/exposure/level"),
             message("/hearthrough/mode", "matched"), message("/cue/play", "chime", 2),
             bundle(message("/preset/load", "concert"), bundle(message("/mute", True)),
-                   message("/preset/save", "mine"), message("/preset/list"))],
+                   message("/preset/save", "mine"), message("/preset/list")),
+            *(bundle(message("/mute", 1), message(GAIN, "-1"))[:size] for size in range(8, 72, 4))],
     "web": [json.dumps({"COMMAND": command, "DATA": data}) for command, data in
             [("LISTEN", GAIN), ("IGNORE", "/exposure/dose"), ("WATCH", "sound")]]
     + ["localhost:8000\nhttp://localhost:8000", "[::1]:80", "/liveeq/band1\nCONTENTS", GAIN],
