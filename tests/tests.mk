@@ -36,6 +36,9 @@ tools: $(TOOLS) $(ARM_TOOLS) $(OBJ)/tests/tools/compensate
 $(OBJ)/tests/unit/%: $(OBJ)/tests/unit/%.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $^ $(LIBS) $(shell $(PKG_CONFIG) --libs cmocka)
 
+# Tracing the search for a misspelt name's nearest would take most of the fuzzers' time.
+build/obj-fuzz/daemon/base/text.o: VARIANT_FLAGS_fuzz += -fno-sanitize-coverage=trace-cmp
+
 build/fuzz_%: $(OBJ)/tests/fuzz/fuzz_%.o $(OBJ)/tests/fuzz/harness.o $(LIBRARY)
 	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 

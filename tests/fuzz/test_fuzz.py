@@ -41,9 +41,10 @@ def test_fuzz(name):
         write(f"corpus/{number}", seed)
     keys = [row["name"] for row in parameters() if not row["name"][6:7].isdigit()]
     write("words", "".join(f'"{key}"\n"/{key.replace(".", "/")}"\n' for key in keys))
-    length = [f"-max_total_time={60 * MINUTES:.0f}"] if MINUTES else ["-seed=1", "-runs=1000"]
+    length = [f"-max_total_time={60 * MINUTES:.0f}"] if MINUTES else ["-seed=1", "-runs=2000"]
     result = subprocess.run([ROOT / f"build/fuzz_{name}", "corpus", "-dict=words", "-timeout=10",
-                             "-close_fd_mask=2", "-print_final_stats=1", *length],
+                             "-close_fd_mask=2", "-print_final_stats=1",
+                             "-purge_allocator_interval=-1", *length],
                             capture_output=True, text=True, errors="replace")
     print(*result.stderr.splitlines()[-7:], sep="\n")
     assert result.returncode == 0, result.stdout + result.stderr[-6000:]
