@@ -16,6 +16,8 @@ struct origin {
     size_t bytes;
 };
 
+enum { RESERVE_BYTES = 1 << 20 };
+
 static atomic_bool was_refused;
 
 static size_t total_bytes(size_t count, size_t item_size)
@@ -57,9 +59,18 @@ void free_locked(void *memory)
     free(origin.allocation);
 }
 
+/* libjack must lock a page for each client that joins, or the whole server stalls. So some of the
+ * limit is left over, which a locked mapping with no memory behind it finds out. */
+static bool leaves_reserve(size_t bytes)
+{
+    bytes += RESERVE_BYTES;
+    void *trial = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
+    return trial != MAP_FAILED && munmap(trial, bytes) == 0;
+}
+
 void memory_lock(const void *start, size_t bytes)
 {
-    if (mlock(start, bytes) != 0)
+    if (!leaves_reserve(bytes) || mlock(start, bytes) != 0)
         atomic_store(&was_refused, true);
 }
 

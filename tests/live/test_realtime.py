@@ -83,9 +83,12 @@ def test_what_the_audio_thread_touches_is_locked_or_the_doctor_says_so(jack, sta
     assert delay_lines_kb < locked_kb["data"] < 12000
     daemon.stop()
     unable = ["setpriv", "--bounding-set=-ipc_lock"] if os.getuid() == 0 else []
-    unable += ["prlimit", "--memlock=1000000"]
+    unable += ["prlimit", "--memlock=4000000"]
     daemon = start_daemon(everything(), build=PLAIN, prefix=unable).wait_until_running()
-    assert "can be locked" in hearthru("doctor", status=None).stdout and play(noise(0.1)).any()
+    assert "can be locked" in hearthru("doctor", status=None).stdout
+    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    assert 1000 < int(re.search(r"VmLck:\s*(\d+)", status)[1]) < 3100, "libjack needs the rest"
+    assert play(noise(0.1)).any()
 
 
 def test_the_simulated_headset_keeps_the_rules_too(jack, background):
