@@ -97,6 +97,7 @@ class Daemon(Process):
         super().__init__(*prefix, build, "run", "--osc", "127.0.0.1:0", *sets(settings), *flags,
                          **options)
         self.wait_for("listening for OSC")
+        self.wait_for("for the web page")  # by then it has read its files
 
     @staticmethod
     def ctl(*words, status=0):
