@@ -86,7 +86,8 @@ static void describe(void *context, json_t *status)
     json_object_set_new(status, "protection", protection);
     json_object_set_new(status, "exposure", readings_under(values, "exposure."));
     json_decref(values);
-    const struct report problem = scribe_problem(watch->ledger.scribe);
+    struct report problem = {0};
+    scribe_add_problem(watch->ledger.scribe, &problem);
     status_add_problems(status, &problem);
 }
 

@@ -1,7 +1,6 @@
 #include "daemon/control/keeper.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "daemon/files/scribe.h"
 #include "daemon/files/state_file.h"
@@ -14,17 +13,12 @@ struct keeper {
     struct hub *hub;
     sd_event_source *timer;
     bool is_due;
-    char *saved;
     struct scribe *scribe;
 };
 
 static void save(struct keeper *keeper)
 {
-    char *text = state_file_text(&keeper->hub->layers);
-    if (strcmp(text, keeper->saved) != 0)
-        scribe_save(keeper->scribe, strdup(text));
-    free(keeper->saved);
-    keeper->saved = text;
+    scribe_save(keeper->scribe, state_file_text(&keeper->hub->layers));
     keeper->is_due = false;
 }
 
@@ -51,7 +45,8 @@ static void on_change(void *keeper, const struct layers *layers_before,
 
 static void describe(void *context, json_t *status)
 {
-    const struct report problem = scribe_problem(((const struct keeper *)context)->scribe);
+    struct report problem = {0};
+    scribe_add_problem(((const struct keeper *)context)->scribe, &problem);
     status_add_problems(status, &problem);
 }
 
@@ -60,7 +55,6 @@ struct keeper *keeper_new(struct hub *hub)
     struct keeper *keeper = allocate(1, sizeof *keeper);
     keeper->hub = hub;
     keeper->timer = loop_add_timer(hub->loop, on_timer, keeper);
-    keeper->saved = allocate(1, 1);
     keeper->scribe = scribe_new(state_file_path(hub->name).text);
     hub_join(hub, (struct hub_member){keeper, .changed = on_change, .describe = describe});
     save_soon(keeper);
@@ -75,6 +69,5 @@ void keeper_free(struct keeper *keeper)
         save(keeper);
     scribe_free(keeper->scribe);
     loop_remove(&keeper->timer);
-    free(keeper->saved);
     free(keeper);
 }

@@ -12,9 +12,10 @@ enum { RETRY_S = 10 };
 
 struct scribe {
     struct path path;
+    char *given; /* the caller's own copy of the last text */
     pthread_t thread;
     pthread_cond_t wake;
-    pthread_mutex_t lock; /* guards the rest, and is never held during a save */
+    pthread_mutex_t lock; /* guards the rest, and is never held during a save or a log */
     char *newest;         /* NULL once the thread has taken it */
     bool stopping;
     struct report problem;
@@ -51,8 +52,11 @@ static void *write_on(void *context)
             free(text);
             text = NULL;
         }
+        if (strcmp(scribe->problem.text, report.text) == 0)
+            continue;
+        log_report(&report);
         pthread_mutex_lock(&scribe->lock);
-        log_if_new(&scribe->problem, &report);
+        scribe->problem = report;
         pthread_mutex_unlock(&scribe->lock);
     }
     free(text);
@@ -81,22 +85,27 @@ void scribe_free(struct scribe *scribe)
     pthread_cond_signal(&scribe->wake);
     pthread_mutex_unlock(&scribe->lock);
     pthread_join(scribe->thread, NULL);
+    free(scribe->given);
     free(scribe);
 }
 
 void scribe_save(struct scribe *scribe, char *text)
 {
+    const bool is_new = !scribe->given || strcmp(scribe->given, text) != 0;
+    free(scribe->given);
+    scribe->given = text;
+    if (!is_new)
+        return;
     pthread_mutex_lock(&scribe->lock);
     free(scribe->newest);
-    scribe->newest = text;
+    scribe->newest = memcpy(allocate(strlen(text) + 1, 1), text, strlen(text));
     pthread_cond_signal(&scribe->wake);
     pthread_mutex_unlock(&scribe->lock);
 }
 
-struct report scribe_problem(struct scribe *scribe)
+void scribe_add_problem(struct scribe *scribe, struct report *report)
 {
     pthread_mutex_lock(&scribe->lock);
-    const struct report problem = scribe->problem;
+    report_add_lines(report, scribe->problem.text);
     pthread_mutex_unlock(&scribe->lock);
-    return problem;
 }

@@ -11,8 +11,9 @@ struct scribe *scribe_new(const char *path);
 /* Waits for one last try of what is unsaved. */
 void scribe_free(struct scribe *scribe);
 
-/* Takes ownership of the text. The newest wins. A failure is logged and tried again. */
+/* Takes ownership of the text, and saves it unless it is the last one again. The newest wins. A
+ * failure is logged and tried again. */
 void scribe_save(struct scribe *scribe, char *text);
 
-/* Why the last try failed, or nothing. */
-struct report scribe_problem(struct scribe *scribe);
+/* Why the last try failed, if it did. */
+void scribe_add_problem(struct scribe *scribe, struct report *report);
