@@ -21,10 +21,8 @@ struct ctl_server {
 
 static json_t *answer(struct hub *hub, const char *packet, size_t size, struct report *report)
 {
-    if (size > CTL_PACKET_BYTES) {
-        report_add(report, "the request is longer than %d bytes", CTL_PACKET_BYTES);
-        return NULL;
-    }
+    if (size > CTL_PACKET_BYTES)
+        return ctl_refuse_long_request(report);
     const char *words[MAX_REQUEST_WORDS] = {""};
     size_t count = 0;
     for (size_t at = 0; at < size && !packet[size - 1] && count < MAX_REQUEST_WORDS; count++) {

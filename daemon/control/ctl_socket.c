@@ -134,16 +134,20 @@ static json_t *exchange(int fd, char *packet, size_t size, struct report *report
     return result;
 }
 
+json_t *ctl_refuse_long_request(struct report *report)
+{
+    report_add(report, "the request is longer than %d bytes", CTL_PACKET_BYTES);
+    return NULL;
+}
+
 json_t *ctl_request(const char *name, const char *const words[], size_t count,
                     struct report *report)
 {
     char packet[CTL_PACKET_BYTES];
     size_t size = 0;
     for (size_t i = 0; i < count; i++) {
-        if (!text_format(packet + size, sizeof packet - size, "%s", words[i])) {
-            report_add(report, "the request is longer than %d bytes", CTL_PACKET_BYTES);
-            return NULL;
-        }
+        if (!text_format(packet + size, sizeof packet - size, "%s", words[i]))
+            return ctl_refuse_long_request(report);
         size += strlen(words[i]) + 1;
     }
     const int fd = connect_to(name, report);

@@ -23,6 +23,9 @@ void ctl_stop_listening(struct ctl_listener *listener);
 
 bool ctl_is_running(const char *name);
 
+/* Returns NULL. */
+json_t *ctl_refuse_long_request(struct report *report);
+
 /* Sends the words and waits. Release the result with json_decref(). */
 json_t *ctl_request(const char *name, const char *const words[], size_t count,
                     struct report *report);
