@@ -1,6 +1,5 @@
 #include "daemon/control/sound.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 
@@ -43,7 +42,6 @@ void sound_restart(struct sound *sound, double rate_hz)
     cue_player_reset(sound->hub->cues, rate_hz);
     if (rate_hz > 0.0)
         engine_start(sound->engine, tuning_new(&sound->hub->settings, sound->stream));
-    malloc_trim(0); /* the old delay lines leave holes of megabytes */
 }
 
 void sound_set_stream(struct sound *sound, struct stream stream)
@@ -164,11 +162,14 @@ static void add_readings(void *context, json_t *values)
     compensation_report(&notes.compensation, values);
 }
 
-/* Asking clears it, so it is in the status only for ctl, and not for every page. */
-static json_t *take_limiting(void *context, const char *const arguments[], struct report *report)
+/* Asking clears the limiter's reading, so only ctl gets it, and not every page. */
+static json_t *status_for_ctl(void *context, const char *const arguments[], struct report *report)
 {
     (void)arguments, (void)report;
-    return json_real(engine_take_limiting_db(((const struct sound *)context)->engine));
+    const struct sound *sound = context;
+    json_t *status = hub_status(sound->hub);
+    json_object_set_new(status, "limiting_db", json_real(engine_take_limiting_db(sound->engine)));
+    return status;
 }
 
 static json_t *reset_compensation(void *context, const char *const arguments[],
@@ -197,7 +198,7 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         return NULL;
     }
     static const struct hub_verb VERBS[] = {
-        {"reset", 0, reset_compensation}, {"limiting", 0, take_limiting}, {0}};
+        {"reset", 0, reset_compensation}, {"status", 0, status_for_ctl}, {0}};
     hub_join(hub, (struct hub_member){sound, on_change, describe, add_readings, .verbs = VERBS});
     request_design(sound);
     return sound;

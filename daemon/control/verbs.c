@@ -61,24 +61,9 @@ static json_t *stop(void *context, const char *const arguments[], struct report 
     return json_null();
 }
 
-static json_t *status(void *context, const char *const arguments[], struct report *report)
-{
-    struct hub *hub = context;
-    (void)arguments;
-    json_t *all = hub_status(hub);
-    json_object_set_new(all, "limiting_db",
-                        hub_request(hub, (const char *[]){"limiting"}, 1, report));
-    return all;
-}
-
 void verbs_join(struct hub *hub)
 {
-    static const struct hub_verb VERBS[] = {{"get", 1, get},
-                                            {"set", 2, set},
-                                            {"save", 1, save},
-                                            {"play", 2, play},
-                                            {"stop", 0, stop},
-                                            {"status", 0, status},
-                                            {0}};
+    static const struct hub_verb VERBS[] = {{"get", 1, get},   {"set", 2, set},   {"save", 1, save},
+                                            {"play", 2, play}, {"stop", 0, stop}, {0}};
     hub_join(hub, (struct hub_member){hub, .verbs = VERBS});
 }
