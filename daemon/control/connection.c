@@ -79,15 +79,21 @@ static bool fade_out(struct connection *connection)
            clock_now_s() - connection->closed_at_s > FADE_PATIENCE_S;
 }
 
+/* A rate of 0 lets the engine lie until the next one. */
+static void restart_sound(struct connection *connection, double rate_hz)
+{
+    connection->stream = (struct stream){.rate_hz = rate_hz};
+    sound_restart(connection->sound, rate_hz);
+}
+
 static void leave_server(struct connection *connection)
 {
     backend_close(connection->backend);
     connection->backend = NULL;
-    connection->stream = (struct stream){0};
     connection->links = (struct link_settings){0};
     connection->requested_period = 0;
     connection->is_resting = false;
-    sound_restart(connection->sound, 0.0);
+    restart_sound(connection, 0.0);
 }
 
 static bool join_server(struct connection *connection)
@@ -124,8 +130,7 @@ static bool follow_stream(struct connection *connection)
     if (was_away || state.rate_hz != connection->stream.rate_hz) {
         if (!cycle_hold(&connection->backend->cycle))
             return false;
-        connection->stream = (struct stream){.rate_hz = state.rate_hz};
-        sound_restart(connection->sound, state.rate_hz);
+        restart_sound(connection, state.rate_hz);
     }
     cycle_resume(&connection->backend->cycle, state.rate_hz);
     if (state.period_frames != connection->stream.period_frames) {
@@ -187,30 +192,26 @@ static void set_resting(struct connection *connection, bool rests)
 {
     connection->is_resting = rests;
     connection->cycled_at_s = connection->closed_at_s = clock_now_s();
-    connection->stream = (struct stream){0};
-    sound_restart(connection->sound, 0.0);
     if (connection->backend->type->rest)
         connection->backend->type->rest(connection->backend, rests);
 }
 
-static bool make_links(struct connection *connection)
+static bool make_links(struct connection *connection, const struct link_settings *wanted)
 {
-    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
     struct report report = {0};
-    const bool is_linked = links_make(connection->backend, &connection->links, &wanted, &report);
+    const bool is_linked = links_make(connection->backend, &connection->links, wanted, &report);
     set_problem(connection, &report);
     return is_linked;
 }
 
 /* Returns when to look again. */
-static unsigned keep_links(struct connection *connection)
+static unsigned keep_links(struct connection *connection, const struct link_settings *wanted)
 {
     /* A link that the user took away in a patch bay stays away until some port comes or goes. */
-    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
-    if (connection->stream.open && !links_differ(&connection->links, &wanted) &&
-        (!connection->links_need_a_look || links_stand(connection->backend, &wanted))) {
+    if (connection->stream.open && !links_differ(&connection->links, wanted) &&
+        (!connection->links_need_a_look || links_stand(connection->backend, wanted))) {
         connection->links_need_a_look = false;
-        request_period(connection, links_are_set(&wanted));
+        request_period(connection, links_are_set(wanted));
         if (follow_volumes(connection))
             sound_set_stream(connection->sound, connection->stream);
         return POLL_MS;
@@ -218,15 +219,16 @@ static unsigned keep_links(struct connection *connection)
     if (!fade_out(connection))
         return QUICK_POLL_MS;
 
-    const bool is_linked = make_links(connection);
-    if (!request_period(connection, is_linked && links_are_set(&wanted)) ||
-        !connection->seen.cycles)
+    const bool is_linked = make_links(connection, wanted);
+    if (!request_period(connection, is_linked && links_are_set(wanted)) || !connection->seen.cycles)
         return QUICK_POLL_MS;
-    if (is_linked)
+    if (is_linked) {
         open_stream(connection);
-    else if (clock_now_s() - connection->closed_at_s > REST_AFTER_S &&
-             cycle_hold(&connection->backend->cycle))
+    } else if (clock_now_s() - connection->closed_at_s > REST_AFTER_S &&
+               cycle_hold(&connection->backend->cycle)) {
+        restart_sound(connection, 0.0);
         set_resting(connection, true);
+    }
     return POLL_MS;
 }
 
@@ -244,7 +246,8 @@ static unsigned step(struct connection *connection)
     }
     if (!connection->backend && !join_server(connection))
         return lookout_delay_ms(&connection->lookout);
-    if (connection->is_resting && !make_links(connection))
+    const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
+    if (connection->is_resting && !make_links(connection, &wanted))
         return RESTING_POLL_MS; /* a port that comes wakes us sooner */
     if (connection->is_resting)
         set_resting(connection, false);
@@ -257,7 +260,7 @@ static unsigned step(struct connection *connection)
         set_problem(connection, &report);
         return POLL_MS;
     }
-    return keep_links(connection);
+    return keep_links(connection, &wanted);
 }
 
 static void reconcile(struct connection *connection)
