@@ -10,7 +10,7 @@
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
-enum { MOST_UTF8_BYTES_PER_BYTE = 3 };
+enum { MOST_UTF8_BYTES_PER_BYTE = 3, FIRST_READ_BYTES = 4096 };
 
 static const struct {
     const char *mark;
@@ -81,20 +81,32 @@ static char *decode(const char *bytes, size_t size, const char *path, struct rep
     return text;
 }
 
+/* Stops just past the limit. The file's stated size is no guide, since it may be growing. */
+static char *read_all(int fd, size_t *size)
+{
+    char *bytes = NULL;
+    *size = 0;
+    for (ssize_t got = 1; got > 0 && *size <= TEXT_FILE_MAX_BYTES; *size += (size_t)got) {
+        char *grown = realloc(bytes, *size + larger(*size, FIRST_READ_BYTES));
+        bytes = grown ? grown : bytes;
+        got = grown ? read(fd, bytes + *size, larger(*size, FIRST_READ_BYTES)) : -1;
+        if (got < 0) {
+            free(bytes);
+            return NULL;
+        }
+    }
+    return bytes;
+}
+
 char *text_file_read(const char *path, struct report *report)
 {
     const int fd = path_open_regular(path, report);
     if (fd < 0)
         return NULL;
-    char *bytes = malloc(TEXT_FILE_MAX_BYTES + 1); /* most of its pages are never touched */
     size_t size = 0;
-    ssize_t got = bytes ? 1 : -1;
-    while (got > 0 && size <= TEXT_FILE_MAX_BYTES) {
-        got = read(fd, bytes + size, TEXT_FILE_MAX_BYTES + 1 - size);
-        size += got > 0 ? (size_t)got : 0;
-    }
+    char *bytes = read_all(fd, &size);
     char *text = NULL;
-    if (got < 0)
+    if (!bytes)
         report_add(report, "%s: %s", path, strerror(errno));
     else if (size > TEXT_FILE_MAX_BYTES)
         report_add(report, "%s: too large; the limit is 1 MB", path);
