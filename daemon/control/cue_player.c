@@ -42,8 +42,11 @@ static void feed(struct cue_player *player, size_t i)
                          !atomic_load(&cue->has_ended) && ring_writable(cue->ring) >= CHUNK_FRAMES;
          fed += CHUNK_FRAMES) {
         stereo frames[CHUNK_FRAMES];
-        const size_t count =
-            ring_write(cue->ring, frames, cue_sound_read(&player->sounds[i], frames));
+        narrow_stereo narrow[CHUNK_FRAMES];
+        const size_t count = cue_sound_read(&player->sounds[i], frames);
+        for (size_t n = 0; n < count; n++)
+            narrow[n] = __builtin_convertvector(frames[n], narrow_stereo);
+        ring_write(cue->ring, narrow, count);
         atomic_store(&cue->has_ended, count < CHUNK_FRAMES);
     }
 }
@@ -88,7 +91,7 @@ void cue_player_launch(struct cue_player *player)
         if (player->stages[i] != PREPARED)
             continue;
         struct cue *cue = &player->cues[i];
-        cue->ring = ring_new(ms_to_frames(RING_MS, player->rate_hz), sizeof(stereo));
+        cue->ring = ring_new(ms_to_frames(RING_MS, player->rate_hz), sizeof(narrow_stereo));
         cue->after_serial = player->serial;
         cue->fade_frames = ms_to_frames(STOP_FADE_MS, player->rate_hz);
         cue->faded_frames = 0;

@@ -23,15 +23,15 @@ static void add_cue(struct cue *cue, stereo *sound, size_t frames)
     const bool fades_out = is_stopping || cue->is_starved;
     const size_t wanted =
         fades_out ? smaller(frames, cue->fade_frames - cue->faded_frames) : frames;
-    stereo piece[CHUNK_FRAMES];
+    narrow_stereo piece[CHUNK_FRAMES];
     const size_t got = ring_read(cue->ring, piece, wanted);
     for (size_t n = 0; n < got; n++) {
         if (fades_out)
             cue->faded_frames++;
         else if (cue->faded_frames)
             cue->faded_frames--;
-        sound[n] +=
-            piece[n] * smooth_step(1.0 - (double)cue->faded_frames / (double)cue->fade_frames);
+        sound[n] += __builtin_convertvector(piece[n], stereo) *
+                    smooth_step(1.0 - (double)cue->faded_frames / (double)cue->fade_frames);
     }
     if (got < wanted ? has_ended || is_stopping
                      : is_stopping && cue->faded_frames == cue->fade_frames)

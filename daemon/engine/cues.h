@@ -14,7 +14,7 @@ enum { MAX_CUES = 16 };
  * thread has it, and the control thread only feeds the ring and sets the two flags. */
 struct cue {
     atomic_bool playing, has_ended, is_stopping;
-    struct ring *ring; /* of stereo */
+    struct ring *ring; /* of narrow_stereo */
     size_t source;
     /* It waits for the tuning with this serial, so that it starts with its effect and place. */
     uint64_t after_serial;

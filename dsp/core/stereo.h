@@ -8,6 +8,8 @@
 enum ear { LEFT, RIGHT, EARS };
 
 typedef double stereo __attribute__((vector_size(EARS * sizeof(double))));
+/* For long stores of sound. */
+typedef float narrow_stereo __attribute__((vector_size(EARS * sizeof(float))));
 
 /* The chain works through a period in chunks of at most this size, which stay in the cache. */
 enum { CHUNK_FRAMES = 256 };

@@ -3,11 +3,9 @@
 
 #include "dsp/core/stereo.h"
 
-typedef float narrow_stereo __attribute__((vector_size(EARS * sizeof(float))));
-
 struct delay_line {
     narrow_stereo *frames;
-    size_t mask;
+    size_t size;
     size_t next;
     size_t filled; /* older frames count as silence, so setting this to 0 clears the line */
 };
@@ -17,15 +15,17 @@ struct delay_line {
 
 static inline void delay_line_write(struct delay_line *line, stereo frame)
 {
-    line->frames[line->next++ & line->mask] = __builtin_convertvector(frame, narrow_stereo);
-    line->filled += line->filled <= line->mask;
+    line->frames[line->next] = __builtin_convertvector(frame, narrow_stereo);
+    line->next = line->next + 1 < line->size ? line->next + 1 : 0;
+    line->filled += line->filled < line->size;
 }
 
 static inline stereo delay_line_at(const struct delay_line *line, stereo present, size_t age)
 {
     if (age - 1 >= line->filled)
         return age ? both_ears(0.0) : present;
-    return __builtin_convertvector(line->frames[(line->next - age) & line->mask], stereo);
+    const size_t at = age <= line->next ? line->next - age : line->next + line->size - age;
+    return __builtin_convertvector(line->frames[at], stereo);
 }
 
 /* Between frames, by Lagrange's cubic. `present` is the frame that has not been written yet. */

@@ -17,11 +17,10 @@ struct effect_setup effect_prepare(const struct effect *effect, const double *va
 
 void effect_unit_start(struct effect_unit *unit, const struct effect_setup *setup, double rate_hz)
 {
-    const size_t frames =
-        next_power_of_two(ms_to_frames(LONGEST_DELAY_MS, rate_hz) + INTERPOLATION_FRAMES);
+    const size_t frames = ms_to_frames(LONGEST_DELAY_MS, rate_hz) + INTERPOLATION_FRAMES;
     for (size_t i = 0; i < COUNT_OF(unit->lines); i++)
         unit->lines[i] = (struct delay_line){
-            .frames = allocate_locked(frames, sizeof(narrow_stereo)), .mask = frames - 1};
+            .frames = allocate_locked(frames, sizeof(narrow_stereo)), .size = frames};
     unit->current = (struct effect_voice){.setup = setup, .line = &unit->lines[0]};
 }
 
