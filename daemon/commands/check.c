@@ -110,7 +110,7 @@ static bool check_users_files(void)
         good = check_as(KIND_CONFIG, config.text);
     else
         printf("%s: there is none, so the defaults apply\n", config.text);
-    struct path_list names = preset_names();
+    struct path_list names = preset_names(SIZE_MAX);
     for (size_t i = 0; i < names.count; i++)
         good = check_as(KIND_PRESET, names.paths[i]) && good;
     path_list_free(&names);

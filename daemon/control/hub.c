@@ -69,7 +69,7 @@ void status_add_problems(json_t *status, const struct report *report)
 
 json_t *status_presets(void)
 {
-    struct path_list names = preset_names();
+    struct path_list names = preset_names(PRESET_MAX_LISTED);
     json_t *presets = json_array();
     for (size_t i = 0; i < names.count; i++)
         json_array_append_new(presets, status_text(names.paths[i]));

@@ -59,7 +59,7 @@ json_t *hub_status(struct hub *hub);
 json_t *status_text(const char *text);
 void status_add_problems(json_t *status, const struct report *report);
 
-/* Their names, as a new array. */
+/* The listed names, as a new array. */
 json_t *status_presets(void);
 
 /* Worth knowing, though nothing is broken. */

@@ -4,6 +4,16 @@
 #include <string.h>
 #include <sys/stat.h>
 
+void path_list_append(struct path_list *list, const char *path)
+{
+    char **grown = reallocarray(list->paths, list->count + 1, sizeof *grown);
+    char *copy = strdup(path);
+    if (!grown || !copy)
+        abort();
+    list->paths = grown;
+    list->paths[list->count++] = copy;
+}
+
 void path_list_add(struct path_list *list, const char *path)
 {
     if (!list)
@@ -11,12 +21,7 @@ void path_list_add(struct path_list *list, const char *path)
     for (size_t i = 0; i < list->count; i++)
         if (strcmp(list->paths[i], path) == 0)
             return;
-    char **grown = reallocarray(list->paths, list->count + 1, sizeof *grown);
-    char *copy = strdup(path);
-    if (!grown || !copy)
-        abort();
-    list->paths = grown;
-    list->paths[list->count++] = copy;
+    path_list_append(list, path);
 }
 
 void path_list_add_all(struct path_list *list, const struct path_list *more)

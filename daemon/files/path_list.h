@@ -1,4 +1,4 @@
-/* A set of paths or names, in the order of their adding. Not on the audio thread. */
+/* Paths or names, in the order of their adding. Not on the audio thread. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,6 +10,8 @@ struct path_list {
     char **paths;
     size_t count;
 };
+
+void path_list_append(struct path_list *list, const char *path);
 
 /* Does nothing if the list is NULL or has the path. */
 void path_list_add(struct path_list *list, const char *path);

@@ -45,7 +45,7 @@ static bool check_name(const char *name, struct report *report)
                       name, PRESET_NAME_MAX_BYTES);
 }
 
-/* Adds the files in a folder that are presets, each with its ending. */
+/* Adds the names of the presets in a folder. */
 static void list_folder(const char *folder, struct path_list *list)
 {
     DIR *directory = opendir(folder);
@@ -54,26 +54,28 @@ static void list_folder(const char *folder, struct path_list *list)
     for (const struct dirent *entry = readdir(directory); entry; entry = readdir(directory))
         if (text_ends_with(entry->d_name, ENDING) &&
             is_valid_name(without_ending(entry->d_name).text))
-            path_list_add(list, entry->d_name);
+            path_list_append(list, without_ending(entry->d_name).text);
     closedir(directory);
 }
 
 static int compare_names(const void *a, const void *b)
 {
-    return strcasecmp(*(char *const *)a, *(char *const *)b);
+    const int order = strcasecmp(*(char *const *)a, *(char *const *)b);
+    return order ? order : strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-struct path_list preset_names(void)
+struct path_list preset_names(size_t most)
 {
-    struct path_list files = {0};
-    list_folder(path_in_config("presets").text, &files);
-    list_folder(path_in_shipped("presets").text, &files);
+    struct path_list all = {0};
+    list_folder(path_in_config("presets").text, &all);
+    list_folder(path_in_shipped("presets").text, &all);
+    if (all.count)
+        qsort(all.paths, all.count, sizeof *all.paths, compare_names);
     struct path_list names = {0};
-    for (size_t i = 0; i < files.count; i++)
-        path_list_add(&names, without_ending(files.paths[i]).text);
-    path_list_free(&files);
-    if (names.count)
-        qsort(names.paths, names.count, sizeof *names.paths, compare_names);
+    for (size_t i = 0; i < all.count && names.count < most; i++)
+        if (i == 0 || strcmp(all.paths[i], all.paths[i - 1]) != 0)
+            path_list_append(&names, all.paths[i]);
+    path_list_free(&all);
     return names;
 }
 
@@ -83,18 +85,18 @@ static struct path file_in(const char *folder, const char *name)
     struct path path = path_format("%s/%s" ENDING, folder, name);
     if (path_exists(path.text))
         return path;
-    struct path_list files = {0};
-    list_folder(folder, &files);
-    for (size_t i = 0; i < files.count; i++)
-        if (strcasecmp(files.paths[i], path_last_part(path.text)) == 0)
-            path = path_format("%s/%s", folder, files.paths[i]);
-    path_list_free(&files);
+    struct path_list names = {0};
+    list_folder(folder, &names);
+    for (size_t i = 0; i < names.count; i++)
+        if (strcasecmp(names.paths[i], name) == 0)
+            path = path_format("%s/%s" ENDING, folder, names.paths[i]);
+    path_list_free(&names);
     return path;
 }
 
 static bool report_unknown(const char *name, struct report *report)
 {
-    struct path_list names = preset_names();
+    struct path_list names = preset_names(SIZE_MAX);
     struct nearest nearest = {.word = name};
     char list[NAME_LIST_BYTES] = "";
     for (size_t i = 0; i < names.count; i++) {

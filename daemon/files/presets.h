@@ -7,6 +7,8 @@
 #include "daemon/settings/layers.h"
 
 enum { PRESET_NAME_MAX_BYTES = 100, PRESET_MAX_CHAIN = 16 };
+/* For controllers. That many of the longest names fit in one UDP packet. */
+enum { PRESET_MAX_LISTED = 500 };
 
 /* True for what a local user means as a file: it has a slash, or names a .cfg file that exists. */
 bool preset_is_path(const char *name);
@@ -24,5 +26,5 @@ bool preset_load(struct layers *layers, const char *name, enum origin origin,
  * makes that the current preset. */
 bool preset_save(struct layers *layers, const char *name, struct report *report);
 
-/* Every name, sorted. */
-struct path_list preset_names(void);
+/* The first so many names, in alphabetical order. */
+struct path_list preset_names(size_t most);

@@ -145,9 +145,9 @@ static void add_presets(struct tosc *tosc)
     add_button(tosc, column(row(MARGIN, TOUCH), 1, 3), ACTION_PRESET_SAVE, "phone",
                "Save as phone");
     add_button(tosc, column(row(MARGIN, TOUCH), 2, 3), ACTION_STATE, NULL, "Refresh");
-    struct path_list names = preset_names();
+    struct path_list names = preset_names(MAX_PRESET_BUTTONS - 1); /* and the phone's own */
     path_list_add(&names, "phone");
-    for (int i = 0; i < (int)smaller(names.count, MAX_PRESET_BUTTONS); i++)
+    for (int i = 0; i < (int)names.count; i++)
         add_button(tosc, column(row(100 + i / 3 * (TOUCH + MARGIN - 1), TOUCH), i % 3, 3),
                    ACTION_PRESET_LOAD, names.paths[i], names.paths[i]);
     path_list_free(&names);

@@ -108,7 +108,7 @@ void send_preset_name(const struct osc_sink *sink, const struct layers *layers)
 
 void send_preset_list(const struct osc_sink *sink)
 {
-    struct path_list names = preset_names();
+    struct path_list names = preset_names(PRESET_MAX_LISTED);
     lo_message message = lo_message_new();
     for (size_t i = 0; i < names.count; i++)
         lo_message_add_string(message, names.paths[i]);
