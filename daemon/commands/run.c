@@ -1,4 +1,5 @@
 /* hearthru run: puts the daemon's parts together and runs the loop. */
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 
@@ -60,6 +61,15 @@ static bool start_loop(struct daemon *daemon, struct report *report)
         result = sd_event_add_signal(daemon->hub.loop, NULL, HANDLED[i], on_signal, daemon);
     }
     return result >= 0 || report_add(report, "cannot start the event loop: %s", strerror(-result));
+}
+
+/* Left to itself, glibc raises both thresholds to the largest block that it has seen freed. Delay
+ * lines and cues then leave holes of megabytes in the heap. */
+static void keep_heap_small(void)
+{
+    enum { OWN_MAPPING_BYTES = 200 << 10, SPARE_BYTES = 1 << 20 };
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+    mallopt(M_TRIM_THRESHOLD, SPARE_BYTES);
 }
 
 static bool run_loop(sd_event *loop, struct report *report)
@@ -139,6 +149,7 @@ int command_run(char *const arguments[])
         (osc && !local_set(&(struct layers){0}, "osc.listen", osc, &report)))
         return usage_error(&usage, "%s", report.text);
 
+    keep_heap_small();
     const struct path state = state_file_path(daemon.hub.name);
     startup.state = state.text;
     const bool good = startup_load(&startup, &daemon.hub.layers, &report) &&

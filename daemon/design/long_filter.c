@@ -94,14 +94,11 @@ static void design_if_new(struct long_filter *filter, const struct design_brief 
 {
     if (filter->design && method == filter->method && !briefs_differ(brief, &filter->brief))
         return;
-    /* The old one goes last, so that the new one finds FFTW's tables in place. */
-    struct design *design = design_new(brief, method);
-    design_free(filter->design);
-    filter->design = design;
+    filter->design = design_new(brief, method, filter->design);
     filter->brief = *brief;
     filter->method = method;
     filter->notes.is_refined = method != METHOD_MATCHED;
-    filter->notes.own_level = design_own_level(design);
+    filter->notes.own_level = design_own_level(filter->design);
     take_partitions(filter);
 }
 

@@ -32,9 +32,9 @@ struct worker {
 };
 
 enum job { JOB_STOP, JOB_TUNE, JOB_REFINE, JOB_LISTEN, JOB_PREDICT };
-enum { LISTEN_NS = 40000000, NS_PER_S = 1000000000 };
+enum { LISTEN_NS = 40000000, NS_PER_S = 1000000000, LISTENS_TO_TIDY = 5 };
 
-static enum job wait_for_job(struct worker *worker, struct request *request)
+static enum job wait_for_job(struct worker *worker, struct request *request, bool is_untidy)
 {
     pthread_mutex_lock(&worker->lock);
     struct timespec until;
@@ -45,7 +45,7 @@ static enum job wait_for_job(struct worker *worker, struct request *request)
     int waited = 0;
     while (!worker->requested && !worker->stopping && !waited && !worker->wants_prediction &&
            (worker->cancelled || !designer_can_refine(worker->designer)))
-        waited = listens && !worker->cancelled
+        waited = is_untidy || (listens && !worker->cancelled)
                      ? pthread_cond_clockwait(&worker->wake, &worker->lock, CLOCK_MONOTONIC, &until)
                      : pthread_cond_wait(&worker->wake, &worker->lock);
     const enum job job = worker->stopping    ? JOB_STOP
@@ -121,15 +121,18 @@ static void *work(void *context)
 {
     struct worker *worker = context;
     struct request request = {0};
-    for (enum job job; (job = wait_for_job(worker, &request)) != JOB_STOP;) {
+    int listens_left = 0;
+    for (enum job job; (job = wait_for_job(worker, &request, listens_left > 0)) != JOB_STOP;) {
         const bool has_adapted = designer_listen(worker->designer, engine_heard(worker->engine));
         if (job == JOB_TUNE || (job == JOB_REFINE && designer_refine(worker->designer)) ||
             has_adapted)
             tune(worker, &request);
         if (job == JOB_PREDICT)
             predict_eardrum(worker, &request);
-        /* These two leave megabytes of working memory behind. */
-        if (job == JOB_PREDICT || (job == JOB_REFINE && !designer_can_refine(worker->designer)))
+        /* A design leaves megabytes of working memory, which a moving fader soon needs again. */
+        if (job != JOB_LISTEN)
+            listens_left = LISTENS_TO_TIDY;
+        else if (listens_left > 0 && --listens_left == 0)
             malloc_trim(0);
     }
     return NULL;

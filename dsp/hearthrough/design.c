@@ -42,10 +42,12 @@ static void design_ear(struct design *design, enum ear ear, enum design_method m
     design->own_level += level / (double)design->ear_count;
 }
 
-struct design *design_new(const struct design_brief *brief, enum design_method method)
+struct design *design_new(const struct design_brief *brief, enum design_method method,
+                          struct design *old)
 {
     struct design *design = allocate(1, sizeof *design);
     design->fft = plant_new_fft(brief);
+    design_free(old); /* no sooner, or FFTW would make its tables again */
     design->ear_count = headset_ears_are_alike(brief->headset) ? 1 : EARS;
     const double driver_delay_frames = plant_driver_delay_frames(brief->headset);
     for (enum ear ear = LEFT; ear < design->ear_count; ear++) {

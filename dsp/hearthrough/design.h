@@ -15,8 +15,10 @@ enum design_method {
 
 struct design;
 
-/* Keeps nothing of the brief. The allpass methods pay no heed to its wanted curve. */
-struct design *design_new(const struct design_brief *brief, enum design_method method);
+/* Keeps nothing of the brief. The allpass methods pay no heed to its wanted curve. Frees
+ * the old design, which may be NULL, so that the two never take up memory together. */
+struct design *design_new(const struct design_brief *brief, enum design_method method,
+                          struct design *old);
 void design_free(struct design *design);
 
 /* Does about a millisecond's work. False once there is none left. */

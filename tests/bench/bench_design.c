@@ -21,9 +21,7 @@ int main(void)
         struct design *design = NULL;
         for (size_t round = 0; round < ROUNDS; round++) {
             const double start_s = clock_now_s();
-            struct design *next = design_new(&brief, METHOD_MATCHED);
-            design_free(design);
-            design = next;
+            design = design_new(&brief, METHOD_MATCHED, design);
             partitions_free(design_partitions(design));
             quick_s[round] = clock_now_s() - start_s;
         }

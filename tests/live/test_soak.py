@@ -116,6 +116,6 @@ def test_soak(request, start_daemon, background, server):
     print(f"\n{server}: {len(sizes)} rounds, {daemon.status()['audio']['xruns']} xruns, "
           f"{judged / RATE:.0f} of {recorded / RATE:.0f} s judged, worst click {worst_db:.0f} dB; "
           f"kB and descriptors {early} in the first half and {late} in the second")
-    print("kB by round:", *(size_kb for size_kb, _ in sizes))
+    print("kB by round:", *(size_kb for size_kb, _ in sizes), "peak", daemon.memory_kb("VmHWM"))
     assert "refused" not in daemon.log
     assert late[0] < early[0] + (1000 if MINUTES else 6000) and late[1] <= early[1] + 2

@@ -48,9 +48,9 @@ class Process:
             self.process.kill()
             self.process.wait()
 
-    def memory_kb(self):
+    def memory_kb(self, kind="VmRSS"):
         status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
+        return int(re.search(kind + r":\s*(\d+)", status)[1])
 
     def wakeups_within(self, seconds, thread):
         path = Path(f"/proc/{self.process.pid}/task/{thread}/schedstat")
