@@ -21,7 +21,7 @@ SEEDS = {
             [("LISTEN", GAIN), ("IGNORE", "/exposure/dose"), ("WATCH", "sound")]]
     + ["localhost:8000\nhttp://localhost:8000", "[::1]:80", "/liveeq/band1\nCONTENTS", GAIN],
     "ctl": [words.replace(" ", "\0") + "\0" for words in
-            ["status", "get exposure.level", "set hearthrough.gain -6,5", "set preset concert",
+            ["stop", "get exposure.level", "set hearthrough.gain -6,5", "set preset concert",
              "set osc.map /1/a=mute,/b=preset:quiet", "set network.allow 10.0.0.0/8,fd00::/8",
              "set osc.listen [::1]:80", "play chime 2", "save mine", "invite 5", "revoke all"]],
     # The length picks the reader.

@@ -1,14 +1,19 @@
 """Each line of docs/limits.md, with the program's memory and processor time capped."""
 import json
 import os
+import select
 import socket
+import time
 
 import numpy as np
 import pytest
 
 from support.audio import RATE, save, tone
+from support.live import Probe
+from support.network import DESKTOP, OTHER, PHONE, Network
 from support.osc import Controller, bundle, message
 from support.program import PLAIN, hearthru, state_path, wait_until, write, write_preset
+from support.protection import amplitude_of, open_ears
 from support.web import BINARY, WebSocket, connect, fetch, frame
 
 CAPPED = ["prlimit", "--data=100000000", "--cpu=3"]
@@ -71,6 +76,7 @@ FILES = {
         "leak.curve = (" + "".join(f"[{hz}, 0]," for hz in range(1, 514)) + ");"),
     "the range is 0 to 100": lambda: profile("latency.time = 101;"),
     "over 10 s long": lambda: response(np.ones(11 * RATE) / 2),
+    "has one or two": lambda: response(np.ones((10, 3)) / 2),
     "1000 to 768000 Hz": lambda: response(np.ones(10) / 2, 800000),
     "more than 128 filters": lambda: correction("Filter: ON PK Fc 100 Hz Gain 0 dB Q 1\n" * 20000),
     "more than 8 curves": lambda: correction("GraphicEQ: 20 0; 2000 0\n" * 9),
@@ -152,6 +158,48 @@ def test_the_web_server(capped):
         clients[-1].line.settimeout(5)
         clients[-1].send(message("/mute"))
         assert clients[-1].receive() == (("/mute", [False]) if len(clients) <= 256 else None)
+
+
+def test_strangers_push_out_only_strangers(background, start_daemon):
+    network = Network(background)
+    daemon = start_daemon({"network.allow": PHONE}, "--osc", 8000, build=PLAIN,
+                          prefix=[*CAPPED, *network.desktop])
+    sockets = [network.socket(host) for host in [PHONE] + [OTHER] * 17]
+    lines = [connect(daemon.web_port, DESKTOP, line) for line in sockets]
+    assert select.select(lines, [], [], 5)[0] == [lines[1]]
+
+
+def test_saves_keep_their_rate_while_an_idle_caller_runs_out_of_time(pipewire, start_daemon):
+    daemon = start_daemon(open_ears(), build=PLAIN).wait_until_running()
+    controller, stamps = daemon.controller(), {"state": set(), "dose": set()}
+    probe = Probe(tone(1000, 1, amplitude_of(115)), 30 * RATE)
+    start_s = time.monotonic()
+    idle = connect(daemon.web_port)
+    while not select.select([idle], [], [], 0.02)[0]:
+        waited_s = time.monotonic() - start_s
+        assert waited_s < 20
+        controller.send("/source1/gain", -waited_s)
+        for kind, seen in stamps.items():
+            if state_path(kind).exists():
+                seen.add(state_path(kind).stat().st_mtime_ns)
+    probe.stop()
+    assert waited_s > 9
+    # Two more for a file that was there already, and for a save at the very start.
+    assert 2 < len(stamps["state"]) <= 2 * waited_s + 2
+    assert 2 < len(stamps["dose"]) <= waited_s / 2 + 2
+
+
+def test_controllers_get_the_first_presets_and_can_load_the_others(capped):
+    names = [f"{number:03}".ljust(100, "x") for number in range(700)]
+    for name in names:
+        write_preset(name, "")
+    controller = capped.controller()
+    controller.send("/preset/list")
+    page = WebSocket(capped.web_port)
+    page.command("WATCH", "sound")
+    assert controller.expect("/preset/list") == page.news("status")["presets"] == names[:500]
+    controller.send("/preset/load", names[-1])
+    assert controller.ask("/preset/name") == names[-1]
 
 
 def test_cues(jack, capped):

@@ -71,6 +71,15 @@ def test_it_has_four_pages_and_every_control_lies_within_its_parent():
     assert ".tosc" in refusal("layout", "own.cfg", status=2)
 
 
+def test_of_many_presets_the_first_get_a_button_and_so_does_the_phones_own():
+    names = [f"{number:02}" for number in range(40)]
+    for name in names:
+        write_preset(name, "")
+    assert [node.findtext("messages/osc/arguments/partial/value")
+            for node in layout().iterfind(".//node[messages]")
+            if address_of(node) == "/preset/load"] == names[:32] + ["phone"]
+
+
 def test_replaying_each_control_moves_its_parameter_and_its_label(daemon):
     write_preset("a ]]> <b> & c", "hearthrough.gain = -17;")
     write_preset("phone", "")

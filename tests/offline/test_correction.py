@@ -99,6 +99,12 @@ def test_room_eq_wizards_export_is_understood_and_drawn():
     assert Path("x.svg").stat().st_size > Path("plain.svg").stat().st_size + 20000
 
 
+def test_ringing_ends_at_340_ms():
+    path = write("x.txt", "Filter: ON PK Fc 30 Hz Gain 20 dB Q 10").resolve()
+    taps = through_source(impulse(48000), {".correction.file": path})[:, 0] / IMPULSE
+    assert np.abs(taps[48 * 250:]).max() > 1e-4 and np.abs(taps[48 * 340:]).max() < 1e-7
+
+
 def test_an_impulse_response_loses_its_leading_silence():
     save("ir.wav", np.r_[np.zeros(5000), 0.5, 0.25], 44100)
     taps = through_source(impulse(4096), {".correction.file": "ir.wav"})[:, 1] / IMPULSE

@@ -172,3 +172,12 @@ def test_a_preset_can_only_tighten_the_guards():
     assert printed.split() == ["85", "true", "true"]
     assert "exposure.allowance" in refusal("render", "in.wav", "out.wav", "--preset", "lax")
     assert "read-only" in refusal("render", "in.wav", "out.wav", "--set", "exposure.dose=0")
+
+
+@pytest.mark.parametrize("echo_ms, added_db", [(20, 3), (31, 0)])
+def test_the_leak_counts_for_30_ms(echo_ms, added_db):
+    leak, sound = np.zeros(2000), noise(3)
+    leak[[0, 48 * echo_ms]] = 1
+    settings = calibrated(write_profile("echo", leak=leak, driver=[1]), mute=1)
+    _, [level], _ = meter(sound, settings, "exposure.level")
+    assert level == pytest.approx(spl_dba(sound) + added_db, abs=0.3)

@@ -98,6 +98,12 @@ def change_sofa(change):
         change(sofa)
 
 
+def test_a_sofa_files_responses_end_at_20_ms():
+    change_sofa(lambda sofa: sofa["Data.SamplingRate"].write_direct(np.array([16000.0])))
+    taps = placed(0, rate=16000, **{".spatial.hrtf": "x.sofa"})[:, 0]  # 512 taps are 32 ms
+    assert np.flatnonzero(np.abs(taps) > 1e-5)[-1] / 16 == pytest.approx(20, abs=1.5)
+
+
 def test_the_delays_in_a_sofa_file_are_applied():
     change_sofa(lambda sofa: sofa["Data.Delay"].write_direct(np.array([[0.0, 22.05]])))
     plain, delayed = placed(0), placed(0, **{".spatial.hrtf": "x.sofa"})
