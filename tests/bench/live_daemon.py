@@ -38,6 +38,7 @@ def test_memory_with_everything_on(request, start_daemon, server):
             daemon.ctl("set", "hearthrough.gain", gain_db)
             page.news("eardrum")
         wait_until(lambda: daemon.status()["design"]["refined"])
+        time.sleep(1)  # the worker gives its working memory back
         status = Path(f"/proc/{daemon.process.pid}/status").read_text()
     mb = {key: int(size) / 1024 for key, size in re.findall(r"(\w+):\s+(\d+) kB", status)}
     print(f"\nEverything on, {server}: {mb['RssAnon'] + mb['RssFile']:.1f} MB resident, of which "
