@@ -1,13 +1,12 @@
 """The daemon on a real pipewire and wireplumber, with stand-in devices."""
 import re
-import signal
-import time
 
 import numpy as np
 import pytest
 
 from support.audio import DIRECT, RATE, level_db, noise, render, save, tone, write_profile
 from support.eardrum import over_ear
+from support.faults import FAULTS
 from support.live import assert_plays, play, recording
 from support.pipewire import HEADSET_LINKS, configure
 from support.program import ASAN, PLAIN, TOOLS, hearthru, wait_until
@@ -112,37 +111,6 @@ def test_with_the_headset_long_away_it_rests_holds_no_player_up_and_wakes(pipewi
         assert_plays(noise(0.02), noise(0.02), into=["hearthru source 1:playback_FL",
                                                      "hearthru source 1:playback_FR"])
         pipewire.unplug()
-
-
-def restart_server(pipewire, daemon, how=signal.SIGTERM):
-    pipewire.stop(how)
-    pipewire.start()
-    pipewire.plug_in()
-
-
-def restart_manager(pipewire, daemon):
-    pipewire.manager.stop()
-    pipewire.start_manager()
-
-
-def pause(process, daemon=None):
-    process.process.send_signal(signal.SIGSTOP)
-    if daemon:
-        wait_until(lambda: "stalled" in daemon.problems())
-    else:
-        time.sleep(0.8)
-    process.process.send_signal(signal.SIGCONT)
-
-
-FAULTS = {
-    "restart of pipewire": restart_server,
-    "crash of pipewire": lambda *both: restart_server(*both, signal.SIGKILL),
-    "restart of wireplumber": restart_manager,
-    "stalled driver": lambda pipewire, daemon: pause(pipewire.server, daemon),
-    "suspend": lambda pipewire, daemon: pause(daemon),
-    "destroyed node": lambda pipewire, daemon: (
-        pipewire.tool("pw-cli", "destroy", pipewire.node_id("hearthru")), time.sleep(0.1)),
-}
 
 
 @pytest.mark.parametrize("fault", FAULTS)

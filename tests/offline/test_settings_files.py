@@ -1,5 +1,6 @@
 """Configs and presets as people really save them, and every way to get one wrong."""
 import os
+import re
 import subprocess
 
 import pytest
@@ -150,8 +151,12 @@ def test_the_shipped_presets_are_good_and_say_what_they_are_for():
         assert (ROOT / f"config/presets/{name}.cfg").read_text().startswith("# For ")
 
 
-@pytest.mark.parametrize("preset", ["concert", "musician", "quiet"])
-def test_the_protective_presets_are_at_least_3_dba_quieter_than_open_ears(preset):
+@pytest.mark.parametrize("preset, least_cut_db", [
+    ("transparent", -1), ("conversation", -1), ("concert", 3), ("musician", 3), ("quiet", 3)])
+def test_presets_protect_by_as_much_as_the_manual_says(preset, least_cut_db):
     music = load_at(data("audio/music_vibe_ace.ogg"))[:20 * 48000] / 4
-    eardrum = render(music, {}, "--preset", preset, "--ear", data("headsets/sealed"))
-    assert level_dba(eardrum) < level_dba(music) - 3
+    eardrum = render(music, {}, "--preset", preset, "--ear", data("headsets/sealed"), build=PLAIN)
+    change_db = level_dba(eardrum) - level_dba(music)
+    assert change_db < -least_cut_db
+    told = re.search(rf"`{preset}` \|.*\| (\S+) dBA", (ROOT / "docs/settings.md").read_text())
+    assert change_db == pytest.approx(float(told[1]), abs=0.1)
