@@ -86,8 +86,7 @@ static void describe(void *context, json_t *status)
     json_object_set_new(status, "protection", protection);
     json_object_set_new(status, "exposure", readings_under(values, "exposure."));
     json_decref(values);
-    struct report problem = {0};
-    scribe_add_problem(watch->ledger.scribe, &problem);
+    const struct report problem = scribe_problem(watch->ledger.scribe);
     status_add_problems(status, &problem);
 }
 

@@ -45,8 +45,7 @@ static void on_change(void *keeper, const struct layers *layers_before,
 
 static void describe(void *context, json_t *status)
 {
-    struct report problem = {0};
-    scribe_add_problem(((const struct keeper *)context)->scribe, &problem);
+    const struct report problem = scribe_problem(((const struct keeper *)context)->scribe);
     status_add_problems(status, &problem);
 }
 

@@ -46,15 +46,14 @@ static void *write_on(void *context)
 {
     struct scribe *scribe = context;
     char *text = NULL;
+    struct report logged = {0};
     for (bool is_last = false; !is_last && (text = wait_for_text(scribe, text, &is_last));) {
         struct report report = {0};
         if (atomic_file_save_private(scribe->path.text, text, &report)) {
             free(text);
             text = NULL;
         }
-        if (strcmp(scribe->problem.text, report.text) == 0)
-            continue;
-        log_report(&report);
+        log_if_new(&logged, &report);
         pthread_mutex_lock(&scribe->lock);
         scribe->problem = report;
         pthread_mutex_unlock(&scribe->lock);
@@ -103,9 +102,10 @@ void scribe_save(struct scribe *scribe, char *text)
     pthread_mutex_unlock(&scribe->lock);
 }
 
-void scribe_add_problem(struct scribe *scribe, struct report *report)
+struct report scribe_problem(struct scribe *scribe)
 {
     pthread_mutex_lock(&scribe->lock);
-    report_add_lines(report, scribe->problem.text);
+    const struct report problem = scribe->problem;
     pthread_mutex_unlock(&scribe->lock);
+    return problem;
 }

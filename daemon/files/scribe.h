@@ -15,5 +15,5 @@ void scribe_free(struct scribe *scribe);
  * failure is logged and tried again. */
 void scribe_save(struct scribe *scribe, char *text);
 
-/* Why the last try failed, if it did. */
-void scribe_add_problem(struct scribe *scribe, struct report *report);
+/* Why the last try failed, or nothing. */
+struct report scribe_problem(struct scribe *scribe);
