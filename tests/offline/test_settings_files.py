@@ -155,7 +155,7 @@ def test_the_shipped_presets_are_good_and_say_what_they_are_for():
     ("transparent", -1), ("conversation", -1), ("concert", 3), ("musician", 3), ("quiet", 3)])
 def test_presets_protect_by_as_much_as_the_manual_says(preset, least_cut_db):
     music = load_at(data("audio/music_vibe_ace.ogg"))[:20 * 48000] / 4
-    eardrum = render(music, {}, "--preset", preset, "--ear", data("headsets/sealed"), build=PLAIN)
+    eardrum = render(music, {}, "--preset", preset, "--ear", data("headsets/sealed"))
     change_db = level_dba(eardrum) - level_dba(music)
     assert change_db < -least_cut_db
     told = re.search(rf"`{preset}` \|.*\| (\S+) dBA", (ROOT / "docs/settings.md").read_text())
