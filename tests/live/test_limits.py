@@ -1,4 +1,5 @@
 """Each line of docs/limits.md, with the program's memory and processor time capped."""
+import contextlib
 import json
 import os
 import select
@@ -14,7 +15,7 @@ from support.network import DESKTOP, OTHER, PHONE, Network
 from support.osc import Controller, bundle, message
 from support.program import PLAIN, hearthru, state_path, wait_until, write, write_preset
 from support.protection import amplitude_of, open_ears
-from support.web import BINARY, WebSocket, connect, fetch, frame
+from support.web import BINARY, PING, WebSocket, connect, fetch, frame
 
 CAPPED = ["prlimit", "--data=100000000", "--cpu=3"]
 GAIN = "/hearthrough/gain"
@@ -160,6 +161,19 @@ def test_the_web_server(capped):
         assert clients[-1].receive() == (("/mute", [False]) if len(clients) <= 256 else None)
 
 
+@pytest.mark.parametrize("ping_bytes, count", [(125, 1024), (0, 60000)], ids=["bytes", "messages"])
+def test_a_websocket_that_leaves_too_much_unread_is_closed(capped, ping_bytes, count):
+    """Neither case reaches the other's limit, with what the kernel holds on top."""
+    line = socket.socket()
+    line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+    WebSocket(capped.web_port, line=line)
+    descriptors = capped.descriptors()
+    with contextlib.suppress(ConnectionError):
+        line.sendall(frame(PING, bytes(ping_bytes)) * count)
+    wait_until(lambda: capped.descriptors() < descriptors)
+    assert capped.get("mute") == "false"
+
+
 def test_strangers_push_out_only_strangers(background, start_daemon):
     network = Network(background)
     daemon = start_daemon({"network.allow": PHONE}, "--osc", 8000, build=PLAIN,
@@ -170,7 +184,7 @@ def test_strangers_push_out_only_strangers(background, start_daemon):
 
 
 def test_saves_keep_their_rate_while_an_idle_caller_runs_out_of_time(pipewire, start_daemon):
-    daemon = start_daemon(open_ears(), build=PLAIN).wait_until_running()
+    daemon = start_daemon(open_ears(), build=PLAIN, prefix=CAPPED).wait_until_running()
     controller, stamps = daemon.controller(), {"state": set(), "dose": set()}
     probe = Probe(tone(1000, 1, amplitude_of(115)), 30 * RATE)
     start_s = time.monotonic()
