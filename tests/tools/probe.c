@@ -57,14 +57,16 @@ static int record(jack_nframes_t frames, void *unused)
 {
     (void)unused;
     const size_t end = player.position;
-    if (!end)
+    /* Closing takes the links away first. Without them this can run before the player, and would
+     * write silence over the last period. */
+    if (end == recorder.position)
         return 0;
     for (size_t port = 0; port < recorder.port_count; port++) {
         const float *buffer = jack_port_get_buffer(recorder.ports[port], frames);
         for (size_t n = 0; n < frames && end - frames + n < recorder.frames; n++)
             recorder.samples[(end - frames + n) * recorder.port_count + port] = buffer[n];
     }
-    recorder.position = end < recorder.frames ? end : recorder.frames;
+    recorder.position = end;
     return 0;
 }
 
@@ -129,7 +131,8 @@ int main(int count, char *arguments[])
     while (recorder.position < recorder.frames && !poll(&(struct pollfd){0, POLLIN, 0}, 1, POLL_MS))
         continue;
     record_until(recorder.position + MARGIN_FRAMES);
-    const size_t recorded = recorder.position;
+    const size_t end = recorder.position;
+    const size_t recorded = end < recorder.frames ? end : recorder.frames;
     jack_client_close(recorder.client);
     jack_client_close(player.client);
 
