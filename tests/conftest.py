@@ -1,11 +1,19 @@
 import os
+import warnings
 
 import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support.isolation import own_shared_memory  # noqa: E402
 from support.live import Daemon, Jack, Process  # noqa: E402
 from support.pipewire import PipeWire  # noqa: E402
+
+
+@pytest.fixture(autouse=True, scope="session")
+def apart_from_other_workers():
+    if "PYTEST_XDIST_WORKER" in os.environ and not own_shared_memory():
+        warnings.warn("the workers share /dev/shm, so a JACK client may fail to open")
 
 
 @pytest.fixture(autouse=True)
