@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
+#include "daemon/backend/jack_close.h"
 #include "daemon/base/clock.h"
 
 /* Stands for a volume of 0, which would read as unknown. */
@@ -41,6 +42,11 @@ void backend_close(struct backend *backend)
 {
     if (backend)
         backend->type->close(backend);
+}
+
+bool backend_needs_new_process(void)
+{
+    return jack_close_is_hanging();
 }
 
 struct backend_state backend_state(const struct backend *backend)

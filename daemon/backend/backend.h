@@ -69,6 +69,9 @@ struct backend *backend_open(const struct backend_type *type, const struct clien
 /* Takes NULL too. */
 void backend_close(struct backend *backend);
 
+/* True if a library has hung, so that only a new process can join its server. */
+bool backend_needs_new_process(void);
+
 struct backend_state backend_state(const struct backend *backend);
 
 /* False if there is no such port. */

@@ -4,8 +4,10 @@
 #include <jack/jack.h>
 #include <math.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "daemon/backend/backend.h"
+#include "daemon/backend/jack_close.h"
 #include "daemon/base/text.h"
 #include "dsp/core/memory.h"
 
@@ -15,6 +17,7 @@ struct jack {
     jack_client_t *client;
     jack_port_t *ports[BACKEND_MAX_PORTS];
     atomic_uint rate_hz;
+    atomic_int messenger; /* the thread that told of the server's end */
 };
 
 static int on_process(jack_nframes_t frames, void *context)
@@ -29,9 +32,10 @@ static int on_process(jack_nframes_t frames, void *context)
 
 static void on_shutdown(void *context)
 {
-    struct backend *backend = context;
-    atomic_store(&backend->dead, true);
-    backend_wake(backend);
+    struct jack *jack = context;
+    atomic_store(&jack->messenger, gettid());
+    atomic_store(&jack->backend.dead, true);
+    backend_wake(&jack->backend);
 }
 
 static int on_rate(jack_nframes_t rate_hz, void *context)
@@ -63,8 +67,8 @@ static void ignore_message(const char *message)
 static void close_client(struct backend *backend)
 {
     struct jack *jack = (struct jack *)backend;
-    jack_client_close(jack->client);
-    free_locked(jack);
+    if (jack_close_carefully(jack->client, atomic_load(&jack->messenger)))
+        free_locked(jack);
 }
 
 static bool register_ports(struct jack *jack, struct report *report)
@@ -82,6 +86,10 @@ static bool register_ports(struct jack *jack, struct report *report)
 
 static struct backend *open_client(const struct client_spec *spec, struct report *report)
 {
+    if (jack_close_is_hanging()) {
+        report_add(report, "libjack hangs in closing the last client, so this must be run again");
+        return NULL;
+    }
     jack_set_error_function(ignore_message);
     jack_set_info_function(ignore_message);
     jack_status_t status = 0;

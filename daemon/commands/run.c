@@ -1,6 +1,7 @@
 /* hearthru run: puts the daemon's parts together and runs the loop. */
 #include <malloc.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/commands/commands.h"
@@ -75,7 +76,9 @@ static void keep_heap_small(void)
 static bool run_loop(sd_event *loop, struct report *report)
 {
     const int result = sd_event_loop(loop);
-    return result >= 0 || report_add(report, "the event loop fails: %s", strerror(-result));
+    if (result < 0)
+        return report_add(report, "the event loop fails: %s", strerror(-result));
+    return result == EXIT_SUCCESS || report_add(report, "the daemon cannot go on");
 }
 
 static bool start_parts(struct daemon *daemon, const struct startup *startup,

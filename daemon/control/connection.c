@@ -102,6 +102,11 @@ static bool join_server(struct connection *connection)
         return false;
     struct report report = {0};
     connection->backend = backend_open(connection->type, &connection->spec, &report);
+    if (!connection->backend && backend_needs_new_process()) {
+        log_error("%s", report.text);
+        sd_event_exit(connection->hub->loop, EXIT_FAILURE); /* systemd starts another */
+        return false;
+    }
     set_problem(connection, &report);
     if (!connection->backend)
         return false;

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.audio import DIRECT, RATE, click_db, level_db, noise, render, tone
-from support.live import OUTS, play, recording
+from support.live import BAD_TIMING, OUTS, play, recording
 from support.program import PLAIN, PRESETS, config_path, hearthru, wait_until, write
 
 LINKS = {"mic_l": "system:capture_1", "mic_r": "system:capture_2",
@@ -98,6 +98,29 @@ def test_sigterm_ends_it_even_if_the_server_has_just_died(jack, start_daemon):
     jack.stop(signal.SIGKILL)
     assert daemon.stop() == 0
     jack.start()  # which frees the dead server's slot
+
+
+def test_libjacks_deadlock_on_closing_does_not_keep_it_from_the_next_server(jack, start_daemon):
+    daemon = start_daemon(build=PLAIN, env=BAD_TIMING).wait_until_running()
+    jack.stop()
+    jack.start(period=64)
+    daemon.wait_until_running(period_frames=64)
+
+
+def test_libjacks_deadlock_on_closing_does_not_keep_it_from_ending(jack, start_daemon):
+    daemon = start_daemon(build=PLAIN, env=BAD_TIMING).wait_until_running()
+    daemon.process.terminate()
+    jack.come_and_go_until_the_end_of(daemon)
+    daemon.finish()
+
+
+def test_if_libjack_deadlocks_all_the_same_it_ends_for_systemd_to_restart_it(jack, background):
+    daemon = background(PLAIN, "run", "--osc", "127.0.0.1:0",
+                        env={**BAD_TIMING, "LINGER_MS": "60000"})
+    daemon.wait_for("running on jack")
+    jack.stop()
+    daemon.finish(1)
+    assert "libjack hangs" in daemon.log
 
 
 def test_under_1000_changes_a_second_nothing_clicks_the_last_wins_and_memory_is_flat(

@@ -10,7 +10,7 @@ from scipy import signal
 from support.audio import (IMPULSE, RATE, impulse, level_db, load, noise, save, tone,
                            write_profile)
 from support.eardrum import band_db, design, over_ear, path_of, scores, spectrum
-from support.live import play
+from support.live import BAD_TIMING, play
 from support.program import (ASAN, PLAIN, config_path, data, hearthru, refusal, wait_until, write)
 
 SIM = "hearthru-sim:"
@@ -178,6 +178,14 @@ def test_the_leak_comes_from_two_recordings_that_need_not_be_in_step():
         band_db(path_of(real, "leak")), abs=1)
     assert 'phase = "unknown"' in config_path(MINE + "/headset.cfg").read_text()
     assert "worn recording first" in refusal("measure", "leak", "open.wav", "worn.wav")
+
+
+def test_it_ends_with_the_cause_if_libjack_hangs_between_two_openings(jack, headset, background):
+    headset("liveeq", 5, "--silent", "--no-link", "--held")
+    run = background(PLAIN, "measure", "latency", *PORTS, "--yes", env=BAD_TIMING)
+    jack.come_and_go_until_the_end_of(run)
+    run.finish(1)
+    assert "libjack hangs" in run.log
 
 
 def test_it_says_what_it_needs():

@@ -1,5 +1,6 @@
 """A private jackd, the daemon and the probe. Only processes that were started here are ended."""
 import contextlib
+import functools
 import itertools
 import json
 import os
@@ -17,6 +18,7 @@ from support.program import ASAN, PLAIN, TOOLS, hearthru, sets, wait_until
 
 MICS = ["hearthru:mic_l", "hearthru:mic_r"]
 OUTS = ["hearthru:out_l", "hearthru:out_r"]
+BAD_TIMING = {"LD_PRELOAD": str(TOOLS / "bad_timing.so")}
 
 
 class Process:
@@ -78,7 +80,16 @@ class Jack:
 
     @staticmethod
     def tool(*command):
-        return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=20)
+        """Gets a second try, since it can hang as it closes (jack2 bug 395)."""
+        run = functools.partial(subprocess.run, list(map(str, command)), capture_output=True,
+                                text=True, timeout=10)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return run()
+        return run()
+
+    def come_and_go_until_the_end_of(self, process):
+        """Each jack_lsp is a client."""
+        wait_until(lambda: self.tool("jack_lsp") and process.process.poll() is not None, 60)
 
     def links(self):
         """Those of the daemon, as (its port, the other)."""

@@ -8,11 +8,13 @@
  */
 #include <jack/jack.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MOST_PORTS = 16, MOST_INPUT_SAMPLES = 1 << 24, POLL_MS = 5, SETTLE_MS = 50 };
 
@@ -25,7 +27,7 @@ struct side {
     atomic_size_t position;
 };
 
-enum { MARGIN_FRAMES = 19200 };
+enum { MARGIN_FRAMES = 19200, CLOSE_PATIENCE_S = 5 };
 
 static struct side player, recorder;
 static atomic_bool started;
@@ -57,8 +59,8 @@ static int record(jack_nframes_t frames, void *unused)
 {
     (void)unused;
     const size_t end = player.position;
-    /* Closing takes the links away first. Without them this can run before the player, and would
-     * write silence over the last period. */
+    /* Deactivating takes the links away first. Without them this can run before the player, and
+     * would write silence over the last period. */
     if (end == recorder.position)
         return 0;
     for (size_t port = 0; port < recorder.port_count; port++) {
@@ -103,6 +105,21 @@ static void record_until(size_t frame)
         poll(NULL, 0, POLL_MS);
 }
 
+static void leave(int signal_number)
+{
+    (void)signal_number;
+    _Exit(EXIT_SUCCESS);
+}
+
+/* Closing can hang (jack2 bug 395), and by now the work is done. */
+static void close_both(void)
+{
+    signal(SIGALRM, leave);
+    alarm(CLOSE_PATIENCE_S);
+    jack_client_close(recorder.client);
+    jack_client_close(player.client);
+}
+
 int main(int count, char *arguments[])
 {
     require(count > 6, "its arguments");
@@ -133,11 +150,13 @@ int main(int count, char *arguments[])
     record_until(recorder.position + MARGIN_FRAMES);
     const size_t end = recorder.position;
     const size_t recorded = end < recorder.frames ? end : recorder.frames;
-    jack_client_close(recorder.client);
-    jack_client_close(player.client);
+    jack_deactivate(recorder.client);
+    jack_deactivate(player.client);
 
     FILE *out = fopen(arguments[2], "wb");
     require(out, arguments[2]);
     fwrite(recorder.samples, recorder.port_count * sizeof(float), recorded, out);
-    return fclose(out);
+    require(!fclose(out), arguments[2]);
+    close_both();
+    return EXIT_SUCCESS;
 }
