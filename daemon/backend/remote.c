@@ -1,5 +1,6 @@
 #include "daemon/backend/remote.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -21,6 +22,14 @@ static const char *config_name(void)
     char *rest = NULL;
     const long major = strtol(pw_get_library_version(), &rest, 10);
     return major < 1 || (major == 1 && strtol(rest + 1, NULL, 10) < 3) ? "client-rt.conf" : NULL;
+}
+
+/* A context loads libdbus to ask RTKit. Unloading it would lose 4 kB at each try for a server. */
+static void keep_dbus_loaded(void)
+{
+    void *library = dlopen("libdbus-1.so.3", RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+    if (library)
+        dlclose(library);
 }
 
 static void on_done(void *context, uint32_t id, int seq)
@@ -71,6 +80,7 @@ bool remote_open(struct remote *remote, struct backend *backend, struct report *
         return report_add(report, "PipeWire's library does not start: %s", strerror(errno));
     remote->context = pw_context_new(pw_thread_loop_get_loop(remote->loop),
                                      pw_properties_new(PW_KEY_CONFIG_NAME, config_name(), NULL), 0);
+    keep_dbus_loaded();
     const bool has_started = remote->context && pw_thread_loop_start(remote->loop) == 0;
     pw_thread_loop_lock(remote->loop);
     if (!has_started)

@@ -1,4 +1,5 @@
 """The daemon on a real pipewire and wireplumber, with stand-in devices."""
+import os
 import re
 
 import numpy as np
@@ -183,3 +184,10 @@ def test_the_trap_stays_silent_on_pipewire(pipewire, start_daemon):
     daemon.wait_until_running().ctl("preset", "concert")
     assert level_db(play(noise(0.5))) > -60
     assert daemon.stop() == 0 and int(re.search(r"trap: (\d+) clean", daemon.log)[1]) > 100
+
+
+def test_without_rights_to_real_time_it_loses_no_memory_in_asking_rtkit(pipewire, start_daemon):
+    unable = ["setpriv", "--bounding-set=-sys_nice"] if os.getuid() == 0 else []
+    daemon = start_daemon(prefix=[*unable, "prlimit", "--rtprio=0", "--nice=0"])
+    assert daemon.wait_until_running().status()["audio"]["policy"] == "SCHED_OTHER"
+    assert daemon.stop() == 0, daemon.log  # LeakSanitizer has the last word
