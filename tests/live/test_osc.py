@@ -57,6 +57,7 @@ def test_the_value_in_force_goes_to_every_controller_on_the_port_it_listens_to(s
     daemon = start_daemon({"osc.reply_port": phone_ear.port})
     script, phone = daemon.controller(), daemon.controller()
     script.ask("/mute")
+    phone_ear.gather_until("/preset/name")  # the end of the state that a newcomer gets
     for _ in range(2):  # the second time, nothing changes but the fader must still go back
         phone.send(GAIN, 99.0)
         assert script.expect(GAIN) == phone_ear.expect(GAIN) == [12]
