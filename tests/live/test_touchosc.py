@@ -167,7 +167,7 @@ def test_a_layout_that_the_user_has_is_mapped_and_its_buttons_fire_once(start_da
     phone.send("/1/toggle1", 1.0)
     wait_until(lambda: daemon.get("mute") == "true")
     assert (daemon.get("preset"), daemon.get("hearthrough.gain")) == ("quiet", "-24")
-    phone.drain()
+    wait_until(lambda: phone.expect("/1/fader1") == [0.5])  # its echo, once it has rested
     daemon.ctl("set", "hearthrough.gain", 12)
     assert phone.expect("/1/fader1") == [1]
 
