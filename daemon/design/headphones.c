@@ -89,12 +89,12 @@ bool headphones_listen(struct headphones *headphones, struct ring *heard)
     struct compensator *compensator = headphones->settings.freeze ? NULL : headphones->compensator;
     struct heard_pair pairs[BATCH_FRAMES];
     bool has_changed = false;
-    for (size_t frames = 1; frames;) {
-        frames = ring_read(heard, pairs,
-                           compensator
-                               ? smaller(tracker_wanted_frames(compensator->tracker), BATCH_FRAMES)
-                               : BATCH_FRAMES);
-        has_changed |= compensator && frames && compensator_hear(compensator, pairs, frames);
+    /* Only what waits now: on a busy machine the ring may never run dry, and mute would wait. */
+    for (size_t left = ring_readable(heard); left;) {
+        const size_t wanted = compensator ? tracker_wanted_frames(compensator->tracker) : left;
+        const size_t frames = ring_read(heard, pairs, smaller(smaller(wanted, left), BATCH_FRAMES));
+        has_changed |= compensator && compensator_hear(compensator, pairs, frames);
+        left -= frames;
     }
     if (has_changed)
         drop_filter(&headphones->compensation);

@@ -27,7 +27,7 @@ struct headphones {
 void headphones_tune(struct headphones *headphones, const struct settings *settings,
                      bool look_at_files, struct tuning *tuning);
 
-/* Empties the engine's ring of struct heard_pair. True if a new tuning is due. */
+/* Takes what waits in the engine's ring of struct heard_pair. True if a new tuning is due. */
 bool headphones_listen(struct headphones *headphones, struct ring *heard);
 
 void headphones_reset(struct headphones *headphones);

@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 
+#include "daemon/design/headphones.h"
 #include "daemon/design/worker.h"
 #include "daemon/engine/ring.h"
 #include "daemon/settings/layers.h"
@@ -80,5 +81,38 @@ TEST(the_newest_request_wins)
     engine_free(engine);
 }
 
+enum { RING_FRAMES = 1 << 17, MOST_FLOODED_FRAMES = 8 * RING_FRAMES };
+static atomic_bool has_listened;
+static size_t flooded_frames;
+
+static void *flood(void *ring)
+{
+    struct heard_pair pairs[256];
+    for (size_t n = 0; n < COUNT_OF(pairs); n++)
+        pairs[n] = (struct heard_pair){{(float)n, (float)n}, {(float)n, (float)n}};
+    while (!has_listened && flooded_frames < MOST_FLOODED_FRAMES)
+        flooded_frames += ring_write(ring, pairs, COUNT_OF(pairs));
+    return NULL;
+}
+
+/* Or a worker that is slower than the sound would never take new settings, not even mute. */
+TEST(listening_ends_though_the_ring_never_runs_dry)
+{
+    struct headphones headphones = {.compensator = compensator_new(48000)};
+    struct ring *ring = ring_new(RING_FRAMES, sizeof(struct heard_pair));
+    const size_t capacity = ring_writable(ring);
+    pthread_t audio;
+    pthread_create(&audio, NULL, flood, ring);
+    while (ring_readable(ring) < capacity)
+        sched_yield();
+    headphones_listen(&headphones, ring);
+    has_listened = true;
+    pthread_join(audio, NULL);
+    assert_int_equal(flooded_frames - ring_readable(ring), capacity);
+    ring_free(ring);
+    headphones_clear(&headphones);
+}
+
 RUN_TESTS(cmocka_unit_test(a_ring_keeps_every_item_in_order),
-          cmocka_unit_test(the_newest_request_wins))
+          cmocka_unit_test(the_newest_request_wins),
+          cmocka_unit_test(listening_ends_though_the_ring_never_runs_dry))
