@@ -30,7 +30,7 @@ struct side {
 enum { MARGIN_FRAMES = 19200, CLOSE_PATIENCE_S = 5 };
 
 static struct side player, recorder;
-static atomic_bool started;
+static atomic_bool started, finished;
 
 static void require(bool condition, const char *what)
 {
@@ -59,14 +59,15 @@ static int record(jack_nframes_t frames, void *unused)
 {
     (void)unused;
     const size_t end = player.position;
-    /* Deactivating takes the links away first. Without them this can run before the player, and
-     * would write silence over the last period. */
-    if (end == recorder.position)
+    if (!end || finished)
         return 0;
+    /* PipeWire can run a period again without the player. Silence shows where. */
+    const bool is_repeat = end == recorder.position;
     for (size_t port = 0; port < recorder.port_count; port++) {
         const float *buffer = jack_port_get_buffer(recorder.ports[port], frames);
         for (size_t n = 0; n < frames && end - frames + n < recorder.frames; n++)
-            recorder.samples[(end - frames + n) * recorder.port_count + port] = buffer[n];
+            recorder.samples[(end - frames + n) * recorder.port_count + port] =
+                is_repeat ? 0.0F : buffer[n];
     }
     recorder.position = end;
     return 0;
@@ -148,6 +149,8 @@ int main(int count, char *arguments[])
     while (recorder.position < recorder.frames && !poll(&(struct pollfd){0, POLLIN, 0}, 1, POLL_MS))
         continue;
     record_until(recorder.position + MARGIN_FRAMES);
+    /* Deactivating takes the links away first, and the next period would look like a repeat. */
+    finished = true;
     const size_t end = recorder.position;
     const size_t recorded = end < recorder.frames ? end : recorder.frames;
     jack_deactivate(recorder.client);
