@@ -5,9 +5,10 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support.alsa_card import AlsaCard, write_alsa_config  # noqa: E402
 from support.isolation import own_shared_memory  # noqa: E402
 from support.live import Daemon, Jack, Process  # noqa: E402
-from support.pipewire import PipeWire  # noqa: E402
+from support.pipewire import VERSIONS, PipeWire, environment_of  # noqa: E402
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -57,10 +58,29 @@ def stopped_pipewire():
     pipewire.close()
 
 
+def start_pipewire(pipewire, version, monkeypatch):
+    for name, value in environment_of(version).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(write_alsa_config()))
+    pipewire.start()
+    return pipewire
+
+
+@pytest.fixture(params=VERSIONS)
+def pipewire(request, stopped_pipewire, monkeypatch):
+    return start_pipewire(stopped_pipewire, request.param, monkeypatch)
+
+
+@pytest.fixture(params=["jack", *VERSIONS])
+def any_server(request, stopped_pipewire, monkeypatch):
+    if request.param == "jack":
+        return request.getfixturevalue("jack")
+    return start_pipewire(stopped_pipewire, request.param, monkeypatch)
+
+
 @pytest.fixture
-def pipewire(stopped_pipewire):
-    stopped_pipewire.start()
-    return stopped_pipewire
+def card(pipewire):
+    return AlsaCard(pipewire)
 
 
 @pytest.fixture

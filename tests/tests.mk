@@ -4,7 +4,7 @@ UNIT_TESTS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,build/%,$(wildcard tests/fuzz/fuzz_*.c))
 TOOLS := build/tools/probe build/tools/offender build/tools/trap.so build/tools/wrong_clock.so \
-         build/tools/killer.so build/tools/bad_timing.so
+         build/tools/killer.so build/tools/bad_timing.so build/tools/alsa_card.so
 ARM_CC ?= aarch64-linux-gnu-gcc
 ARM_TOOLS := $(if $(shell command -v $(ARM_CC)),build/tools/convolve-arm64)
 
@@ -60,7 +60,7 @@ build/tools/convolve-arm64: tests/tools/convolve.c tests/tools/slow_dft.c dsp/sp
 
 build/tools/%.so: tests/tools/%.c
 	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -shared -fPIC -o $@ $< -ldl
+	$(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -shared -fPIC -o $@ $< -ldl -lasound
 
 build/tools/%: tests/tools/%.c
 	@mkdir -p $(@D)

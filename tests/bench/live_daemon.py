@@ -4,8 +4,6 @@ import subprocess
 import time
 from pathlib import Path
 
-import pytest
-
 from support.audio import noise, save
 from support.eardrum import over_ear
 from support.everything import SOURCES, everything
@@ -27,9 +25,8 @@ def test_from_a_fader_to_the_sound(jack, start_daemon):
                        check=True, timeout=100)
 
 
-@pytest.mark.parametrize("server", ["pipewire", "jack"])
-def test_memory_with_everything_on(request, start_daemon, server):
-    request.getfixturevalue(server)
+def test_memory_with_everything_on(request, start_daemon, any_server):
+    server = request.node.callspec.id
     daemon = start_daemon(everything(), build=PLAIN).wait_until_running()
     page = WebSocket(daemon.web_port)
     page.command("WATCH", "sound")
@@ -51,9 +48,7 @@ def cpu_s(process):
                for path in Path(f"/proc/{process.process.pid}/task").glob("*/schedstat")) / 1e9
 
 
-@pytest.mark.parametrize("server", ["pipewire", "jack", "stopped_jack"])
-def test_waiting_with_no_headset(request, start_daemon, server):
-    request.getfixturevalue(server)
+def print_cost_of_waiting(start_daemon):
     configure()
     daemon = start_daemon(build=PLAIN)
     time.sleep(6)
@@ -63,6 +58,14 @@ def test_waiting_with_no_headset(request, start_daemon, server):
     audio = daemon.status()["audio"]
     print(f"\n{audio['state'].capitalize()}, {audio['backend']}, period "
           f"{audio.get('period_frames')}: {100 * share:.3f} % of a core")
+
+
+def test_waiting_with_no_headset(start_daemon, any_server):
+    print_cost_of_waiting(start_daemon)
+
+
+def test_waiting_with_no_server(start_daemon):
+    print_cost_of_waiting(start_daemon)
 
 
 def test_render_on_a_file_ten_times_as_long():

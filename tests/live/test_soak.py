@@ -79,9 +79,8 @@ def assert_no_latency_after_an_xrun(daemon):
     assert_plays(noise(0.02, 0.002), noise(0.02, 0.002), 1e-7)
 
 
-@pytest.mark.parametrize("server", ["jack", "pipewire"])
-def test_soak(request, start_daemon, background, server):
-    headset = request.getfixturevalue(server)
+def test_soak(request, start_daemon, background, any_server):
+    headset, server = any_server, request.node.callspec.id
     if server == "jack":
         headset = SimulatedHeadset(background)
     else:
@@ -105,7 +104,7 @@ def test_soak(request, start_daemon, background, server):
             wait_until(lambda: daemon.status()["audio"]["state"] == "waiting for the headset")
             headset.plug_in()
             daemon.wait_until_running()
-        clicks = judged_clicks_db(probe.sound, server == "pipewire")
+        clicks = judged_clicks_db(probe.sound, server != "jack")
         worst_db = max(worst_db, clicks.max(initial=-np.inf))
         judged, recorded = judged + len(clicks), recorded + len(probe.sound)
         assert worst_db < -70, f"in round {len(sizes)}"

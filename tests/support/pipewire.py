@@ -6,7 +6,10 @@ import subprocess
 from pathlib import Path
 
 from support.live import Process
-from support.program import config_path, wait_until, write
+from support.program import ROOT, config_path, wait_until, write
+
+NEWER = ROOT / "build/newer-pipewire/usr"
+VERSIONS = ["pipewire"] + ["newer-pipewire"] * NEWER.exists()
 
 # WirePlumber's policy without its monitors, which would open the machine's real devices.
 NO_DEVICES = {"main.lua.d/90-enable-all.lua":
@@ -18,6 +21,20 @@ NO_DEVICES = {"main.lua.d/90-enable-all.lua":
                   "hardware.bluetooth = disabled hardware.video-capture = disabled } }"}
 HEADSET_LINKS = {"mic_l": "usb-mic:capture_FL", "mic_r": "usb-mic:capture_FR",
                  "out_l": "usb-ears:playback_FL", "out_r": "usb-ears:playback_FR"}
+
+
+def environment_of(version):
+    """What makes every program, hearthru too, use that version of PipeWire and WirePlumber."""
+    if version == "pipewire":
+        return {}
+    libraries = next(NEWER.glob("lib/*/spa-0.2")).parent
+    return {"PATH": f"{NEWER}/bin:{os.environ['PATH']}",
+            "LD_LIBRARY_PATH": f"{libraries}:{libraries}/pipewire-0.3",
+            "SPA_PLUGIN_DIR": f"{libraries}/spa-0.2",
+            "PIPEWIRE_MODULE_DIR": f"{libraries}/pipewire-0.3",
+            "PIPEWIRE_CONFIG_DIR": f"{NEWER}/share/pipewire",
+            "WIREPLUMBER_MODULE_DIR": f"{libraries}/wireplumber-0.5",
+            "XDG_DATA_DIRS": f"{NEWER}/share:/usr/share"}
 
 
 def configure(links=HEADSET_LINKS, more=""):
