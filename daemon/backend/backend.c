@@ -11,7 +11,10 @@
 #define LEAST_VOLUME 1e-6
 
 enum { SETTLE_POLL_MS = 5, SETTLE_CYCLES = 3 };
-#define SETTLE_PATIENCE_S 1.0
+#define CYCLE_PATIENCE_S 1.0
+#define SETTLE_PATIENCE_S 10.0
+/* PipeWire 0.3.65 reports once a second. */
+#define POLL_PATIENCE_S 2.0
 
 bool backend_find(const char *name, const struct backend_type **type, struct report *report)
 {
@@ -55,8 +58,9 @@ struct backend_state backend_state(const struct backend *backend)
                                   .rate_hz = atomic_load(&backend->cycle.rate_hz),
                                   .period_frames = atomic_load(&backend->cycle.period_frames),
                                   .cycles = atomic_load(&backend->cycle.ended),
-                                  .xruns = atomic_load(&backend->xruns),
-                                  .port_changes = atomic_load(&backend->port_changes)};
+                                  .xruns = atomic_load(&backend->xruns), .device_ran_on = atomic_load(&backend->device_ran_on), .xruns_at_start = atomic_load(&backend->xruns_at_start),
+                                  .port_changes = atomic_load(&backend->port_changes),
+ .period_failures = atomic_load(&backend->period_failures)};
 }
 
 static void keep_peer(void *kept, const struct peer *peer)
@@ -72,19 +76,42 @@ bool backend_find_peer(struct backend *backend, const char *name, struct peer *p
     return peer->name[0];
 }
 
-struct backend_state backend_settle(struct backend *backend, size_t period_frames)
+bool backend_settle(struct backend *backend, size_t period_frames, struct report *report)
 {
-    const bool can_ask = backend->type->request_period && period_frames;
-    if (can_ask)
-        backend->type->request_period(backend, period_frames);
-    const double give_up_s = clock_now_s() + SETTLE_PATIENCE_S;
+    const bool has_links_to_settle = backend->type->settle && backend->cycle.spec->port_count;
+    const double give_up_s =
+        clock_now_s() + (has_links_to_settle ? SETTLE_PATIENCE_S : CYCLE_PATIENCE_S);
     const uint32_t first = backend_state(backend).cycles;
     for (;; clock_sleep_ms(SETTLE_POLL_MS)) {
+        struct report cause = {0};
+        const enum flow flow = has_links_to_settle
+                                   ? backend->type->settle(backend, period_frames, &cause)
+                                   : FLOW_SETTLED;
         const struct backend_state state = backend_state(backend);
-        if (clock_now_s() > give_up_s || (state.cycles - first >= SETTLE_CYCLES &&
-                                          (!can_ask || state.period_frames == period_frames)))
-            return state;
+        if (flow == FLOW_SETTLED && state.cycles - first >= SETTLE_CYCLES)
+            return true;
+        if (!state.alive || clock_now_s() > give_up_s)
+            return report_add(report, "%s", cause.count ? cause.text : "the audio server has stalled");
     }
+}
+
+uint32_t backend_count_xruns(struct backend *backend)
+{
+    const unsigned polls = atomic_load(&backend->xrun_polls);
+    const double give_up_s = clock_now_s() + POLL_PATIENCE_S;
+    if (backend->type->poll_xruns && backend->type->poll_xruns(backend))
+        while (atomic_load(&backend->xrun_polls) == polls && clock_now_s() < give_up_s)
+            clock_sleep_ms(SETTLE_POLL_MS);
+    return backend_state(backend).xruns;
+}
+
+bool backend_has_device(struct backend *backend)
+{
+    struct peer device;
+    for (size_t port = 0; port < backend->cycle.spec->port_count; port++)
+        if (backend->type->find_linked_device(backend, port, &device))
+            return true;
+    return false;
 }
 
 bool client_name_check(const char *name, struct report *report)

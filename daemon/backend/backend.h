@@ -14,7 +14,28 @@ struct backend_state {
     double rate_hz;
     size_t period_frames;
     uint32_t cycles, xruns;
-    uint32_t port_changes; /* counts ports that came or went, anywhere on the server */
+    bool device_ran_on; /* for a player, where settle() would have restarted it */
+    uint32_t xruns_at_start; /* of the linked devices, where settle() started them */
+    uint32_t port_changes;    /* counts ports that came or went, anywhere on the server */
+    uint32_t period_failures; /* counts failures of a device that persist at a forced period */
+};
+
+/* How far the sound gets, from the best to the worst. */
+enum flow {
+    FLOW_SETTLED,
+    FLOW_NEARLY_SETTLED, /* all but the offered devices */
+    FLOW_HALTED,         /* the links stand, but no period has run for a moment */
+    FLOW_SETTLING,
+    FLOW_BROKEN /* it has failed again and again, and the tries grow rarer */
+};
+
+#define PRO_AUDIO_PROFILE "pro-audio"
+
+/* What decides an ALSA device's share of the round trip. */
+struct buffering {
+    uint32_t period_frames; /* 0 leaves it to the server */
+    uint32_t headroom_frames;
+    char clock[DEVICE_TEXT_BYTES]; /* PipeWire resamples between two of different names */
 };
 
 /* Another client's port. Texts are empty where the server does not say. */
@@ -25,8 +46,14 @@ struct peer {
     bool is_usb, is_bluetooth, is_headset;
     char device[DEVICE_TEXT_BYTES]; /* the same for a device's capture and playback */
     char description[DEVICE_TEXT_BYTES];
-    char clock[DEVICE_TEXT_BYTES];
+    struct buffering buffering;
     double volume; /* as a gain, or NAN */
+    /* Only PipeWire tells the rest. */
+    uint32_t node;
+    char fault[DEVICE_TEXT_BYTES]; /* why it does not run */
+    char profile[DEVICE_TEXT_BYTES];
+    bool has_pro_audio, is_alsa, runs_on_interrupts;
+    int alsa_card; /* if it is ALSA's; -1 if it does not say */
 };
 
 typedef void peer_visitor(void *context, const struct peer *peer);
@@ -35,8 +62,8 @@ typedef void peer_visitor(void *context, const struct peer *peer);
 struct backend {
     const struct backend_type *type;
     struct cycle cycle;
-    atomic_bool dead;
-    atomic_uint xruns, port_changes;
+    atomic_bool dead, device_ran_on;
+    atomic_uint xruns, xruns_at_start, xrun_polls, port_changes, period_failures, driver;
 };
 
 /* Ports go by their index in the spec, and peers by their full name. */
@@ -46,15 +73,35 @@ struct backend_type {
     struct backend *(*open)(const struct client_spec *spec, struct report *report);
     void (*close)(struct backend *backend);
     bool (*is_linked)(struct backend *backend, size_t port, const char *peer);
+    /* On PipeWire the link is only asked for, and settle() sees it through. */
     bool (*link)(struct backend *backend, size_t port, const char *peer, struct report *report);
     void (*unlink)(struct backend *backend, size_t port, const char *peer);
     /* With a name, only the port that link() would take for it. */
     void (*visit_peers)(struct backend *backend, const char *name, peer_visitor *visit,
                         void *context);
-    /* 0 withdraws the request. NULL where the period is the server's affair. */
-    void (*request_period)(struct backend *backend, size_t frames);
-    /* Stops the cycles. NULL where that would take away the links that the user made. */
+    /* False if the port is linked to no device. */
+    bool (*find_linked_device)(struct backend *backend, size_t port, struct peer *device);
+    /* For the audio thread, once it has run. The answer may come later, or never. */
+    void (*ask_for_real_time)(struct backend *backend);
+
+    /* The rest are NULL on JACK, where the period and the devices are the server's affair. */
+
+    /* Takes the next step towards sound through all links at that period, which is 0 for any, and
+     * repairs what has failed. It never waits: call it every few milliseconds until it is settled,
+     * and now and then after that. The report gets the latest failure. */
+    enum flow (*settle)(struct backend *backend, size_t period_frames, struct report *report);
+    /* Makes or removes the spec's offered devices. */
+    void (*offer)(struct backend *backend, bool offers);
+    /* Stops the cycles of a client that has no links. */
     void (*rest)(struct backend *backend, bool rests);
+    /* Asks for xruns that only the server has seen. False if no answer will come. */
+    bool (*poll_xruns)(struct backend *backend);
+    /* The node whose clock runs this client. */
+    bool (*find_driver)(struct backend *backend, struct peer *driver);
+    /* Of the device with that port. The buffering lasts until it is unplugged. */
+    void (*set_buffering)(struct backend *backend, const char *port,
+                          const struct buffering *buffering);
+    void (*set_profile)(struct backend *backend, const char *port, const char *profile);
 };
 
 extern const struct backend_type jack_backend, pipewire_backend;
@@ -80,8 +127,15 @@ bool backend_find_peer(struct backend *backend, const char *name, struct peer *p
 /* Of the devices with these ports. A name may be NULL or empty. */
 struct volumes backend_volumes(struct backend *backend, const char *mic, const char *out);
 
-/* For commands: asks for that period, and waits a while for the server to run at it. */
-struct backend_state backend_settle(struct backend *backend, size_t period_frames);
+/* For commands: waits a while for sound to flow through the links, at that period if the server
+ * grants it. */
+bool backend_settle(struct backend *backend, size_t period_frames, struct report *report);
+
+/* For commands: the count of xruns, once the server has told of its own. */
+uint32_t backend_count_xruns(struct backend *backend);
+
+/* True if a port is linked to a device. */
+bool backend_has_device(struct backend *backend);
 
 /* The name also names the control socket, so it has no slash. */
 bool client_name_check(const char *name, struct report *report);

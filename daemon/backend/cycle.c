@@ -1,11 +1,10 @@
 #include "daemon/backend/cycle.h"
 
 #include <link.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/base/text.h"
 #include "dsp/core/memory.h"
 
@@ -18,6 +17,7 @@ void cycle_run(struct cycle *cycle, float *const buffers[], size_t frames, unsig
     /* gettid() would be a system call. The thread's clock holds the same number. */
     clockid_t clock = 0;
     pthread_getcpuclockid(pthread_self(), &clock);
+    atomic_store_explicit(&cycle->thread, pthread_self(), memory_order_relaxed);
     atomic_store_explicit(&cycle->thread_clock, clock, memory_order_relaxed);
     atomic_store_explicit(&cycle->stack, __builtin_frame_address(0), memory_order_relaxed);
     atomic_store_explicit(&cycle->rate_hz, rate_hz, memory_order_relaxed);
@@ -70,6 +70,12 @@ int cycle_thread_id(const struct cycle *cycle)
 {
     const int clock = atomic_load(&cycle->thread_clock);
     return clock ? ~clock >> CLOCK_KIND_BITS : 0;
+}
+
+double cycle_busy_s(const struct cycle *cycle)
+{
+    const int clock = atomic_load(&cycle->thread_clock);
+    return clock ? clock_read_s(clock) : 0.0;
 }
 
 bool cycle_is_stuck(const struct cycle *cycle)

@@ -2,6 +2,7 @@
  * ready for, and leaves marks by which another thread can tell how it is doing. */
 #pragma once
 
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -14,6 +15,7 @@ struct cycle {
     atomic_uint rate_hz, period_frames;
     atomic_uint ready_rate_hz; /* 0 while it is held */
     atomic_int thread_clock;
+    _Atomic pthread_t thread;
     _Atomic(const char *) stack; /* where the client's own frames begin */
 };
 
@@ -31,6 +33,9 @@ void cycle_lock_memory(const struct cycle *cycle);
 
 /* The audio thread's id in the kernel, or 0 before its first cycle. */
 int cycle_thread_id(const struct cycle *cycle);
+
+/* The CPU time that the audio thread has used. */
+double cycle_busy_s(const struct cycle *cycle);
 
 /* Given that no cycle has ended for a while: true if the fault is the audio thread's, and false if
  * it is waiting for the server. */

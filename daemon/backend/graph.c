@@ -1,9 +1,12 @@
 #include "daemon/backend/graph.h"
 
 #include <math.h>
+#include <pipewire/extensions/profiler.h>
+#include <spa/node/command.h>
 #include <spa/param/audio/raw.h>
 #include <spa/param/props.h>
 #include <spa/pod/iter.h>
+#include <spa/pod/parser.h>
 
 #include "daemon/base/text.h"
 #include "dsp/core/memory.h"
@@ -14,7 +17,7 @@ const char *object_text(const struct object *object, const char *key)
     return text ? text : "";
 }
 
-static uint32_t object_number(const struct object *object, const char *key)
+uint32_t object_number(const struct object *object, const char *key)
 {
     return object ? pw_properties_get_uint32(object->properties, key, SPA_ID_INVALID)
                   : SPA_ID_INVALID;
@@ -29,6 +32,16 @@ static struct object *find(const struct graph *graph, uint32_t id)
     return NULL;
 }
 
+const struct object *graph_find(const struct graph *graph, uint32_t id)
+{
+    return find(graph, id);
+}
+
+uint32_t graph_node_id_of(const struct graph *graph, uint32_t port)
+{
+    return object_number(find(graph, port), PW_KEY_NODE_ID);
+}
+
 static void take_properties(struct object *object, const struct spa_dict *properties)
 {
     if (properties && pw_properties_update(object->properties, properties) > 0)
@@ -40,9 +53,67 @@ static void on_device_info(void *object, const struct pw_device_info *info)
     take_properties(object, info->props);
 }
 
-static void on_node_info(void *object, const struct pw_node_info *info)
+static void on_device_param(void *context, int seq, uint32_t id, uint32_t index, uint32_t next,
+                            const struct spa_pod *param)
 {
+    (void)seq, (void)index, (void)next;
+    struct object *object = context;
+    int32_t number = 0;
+    const char *name = NULL;
+    if (!param || spa_pod_parse_object(param, SPA_TYPE_OBJECT_ParamProfile, NULL,
+                                       SPA_PARAM_PROFILE_index, SPA_POD_Int(&number),
+                                       SPA_PARAM_PROFILE_name, SPA_POD_String(&name)) < 0)
+        return;
+    char key[DEVICE_TEXT_BYTES];
+    text_format(key, sizeof key, PROFILE_KEY ".%s", name);
+    pw_properties_setf(object->properties, key, "%d", number);
+    if (id == SPA_PARAM_Profile)
+        pw_properties_set(object->properties, PROFILE_KEY, name);
+}
+
+static void on_node_info(void *context, const struct pw_node_info *info)
+{
+    struct object *object = context;
     take_properties(object, info->props);
+    if (object->state != info->state)
+        backend_wake(object->graph->backend);
+    object->state = info->state;
+    text_format(object->error, sizeof object->error, "%s",
+                info->state != PW_NODE_STATE_ERROR ? ""
+                : info->error                      ? info->error
+                                                   : "no cause is given");
+}
+
+static void take_volumes(struct object *object, const struct spa_pod *array)
+{
+    float volumes[SPA_AUDIO_MAX_CHANNELS];
+    const uint32_t count =
+        spa_pod_copy_array(array, SPA_TYPE_Float, volumes, SPA_AUDIO_MAX_CHANNELS);
+    for (uint32_t i = 0; i < count; i++)
+        object->volume = fmax(i ? object->volume : 0.0, volumes[i]);
+}
+
+/* Names and values take turns. */
+static void take_named_params(struct object *object, const struct spa_pod *list)
+{
+    struct spa_pod_parser parser;
+    struct spa_pod_frame frame;
+    spa_pod_parser_pod(&parser, list);
+    if (spa_pod_parser_push_struct(&parser, &frame) < 0)
+        return;
+    const char *name = NULL;
+    struct spa_pod *value = NULL;
+    while (spa_pod_parser_get_string(&parser, &name) == 0 &&
+           spa_pod_parser_get_pod(&parser, &value) == 0) {
+        char key[DEVICE_TEXT_BYTES];
+        text_format(key, sizeof key, PARAM_PREFIX "%s", name);
+        const char *text = NULL;
+        int32_t number = 0;
+        if (spa_pod_get_string(value, &text) == 0)
+            pw_properties_set(object->properties, key, text);
+        else if (spa_pod_get_int(value, &number) == 0)
+            pw_properties_setf(object->properties, key, "%d", number);
+    }
 }
 
 static void on_node_param(void *context, int seq, uint32_t id, uint32_t index, uint32_t next,
@@ -50,40 +121,50 @@ static void on_node_param(void *context, int seq, uint32_t id, uint32_t index, u
 {
     (void)seq, (void)id, (void)index, (void)next;
     struct object *object = context;
-    const struct spa_pod_prop *found =
-        param ? spa_pod_find_prop(param, NULL, SPA_PROP_channelVolumes) : NULL;
-    float volumes[SPA_AUDIO_MAX_CHANNELS];
-    const uint32_t count =
-        found ? spa_pod_copy_array(&found->value, SPA_TYPE_Float, volumes, SPA_AUDIO_MAX_CHANNELS)
-              : 0;
-    if (!count)
+    if (!param)
         return;
-    object->volume = 0.0;
-    for (uint32_t i = 0; i < count; i++)
-        object->volume = fmax(object->volume, volumes[i]);
+    const struct spa_pod_prop *found = spa_pod_find_prop(param, NULL, SPA_PROP_channelVolumes);
+    if (found)
+        take_volumes(object, &found->value);
+    found = spa_pod_find_prop(param, NULL, SPA_PROP_params);
+    if (found)
+        take_named_params(object, &found->value);
     backend_wake(object->graph->backend);
 }
 
-static void bind_if_audio(struct object *object, const char *type)
+static void on_link_info(void *object, const struct pw_link_info *info)
 {
-    static const struct pw_device_events DEVICE_EVENTS = {PW_VERSION_DEVICE_EVENTS,
-                                                          .info = on_device_info};
+    ((struct object *)object)->state = info->state;
+}
+
+static void bind_if_of_use(struct object *object, const char *type)
+{
+    static const struct pw_device_events DEVICE_EVENTS = {
+        PW_VERSION_DEVICE_EVENTS, .info = on_device_info, .param = on_device_param};
     static const struct pw_node_events NODE_EVENTS = {PW_VERSION_NODE_EVENTS, .info = on_node_info,
                                                       .param = on_node_param};
-    static const uint32_t VERSIONS[] = {
-        [KIND_DEVICE] = PW_VERSION_DEVICE, [KIND_NODE] = PW_VERSION_NODE};
-    if (!spa_strstartswith(object_text(object, PW_KEY_MEDIA_CLASS), "Audio/"))
+    static const struct pw_link_events LINK_EVENTS = {PW_VERSION_LINK_EVENTS, .info = on_link_info};
+    static const struct {
+        uint32_t version;
+        const void *events;
+    } KINDS[] = {[KIND_DEVICE] = {PW_VERSION_DEVICE, &DEVICE_EVENTS},
+                 [KIND_NODE] = {PW_VERSION_NODE, &NODE_EVENTS},
+                 [KIND_LINK] = {PW_VERSION_LINK, &LINK_EVENTS}};
+    if (object->kind == KIND_PORT ||
+        (object->kind != KIND_LINK &&
+         !spa_strstartswith(object_text(object, PW_KEY_MEDIA_CLASS), "Audio/")))
         return;
-    const bool is_node = object->kind == KIND_NODE;
     object->proxy =
-        pw_registry_bind(object->graph->registry, object->id, type, VERSIONS[object->kind], 0);
+        pw_registry_bind(object->graph->registry, object->id, type, KINDS[object->kind].version, 0);
     if (!object->proxy)
         return;
-    pw_proxy_add_object_listener(object->proxy, &object->listener,
-                                 is_node ? (const void *)&NODE_EVENTS : &DEVICE_EVENTS, object);
-    uint32_t wanted = SPA_PARAM_Props;
-    if (is_node)
-        pw_node_subscribe_params((struct pw_node *)object->proxy, &wanted, 1);
+    pw_proxy_add_object_listener(object->proxy, &object->listener, KINDS[object->kind].events,
+                                 object);
+    if (object->kind == KIND_NODE)
+        pw_node_subscribe_params((struct pw_node *)object->proxy, (uint32_t[]){SPA_PARAM_Props}, 1);
+    if (object->kind == KIND_DEVICE)
+        pw_device_subscribe_params((struct pw_device *)object->proxy,
+                                   ((uint32_t[]){SPA_PARAM_EnumProfile, SPA_PARAM_Profile}), 2);
 }
 
 static void note_change(const struct object *object)
@@ -101,6 +182,8 @@ static void on_global(void *context, uint32_t id, uint32_t permissions, const ch
                                         PW_TYPE_INTERFACE_Port, PW_TYPE_INTERFACE_Link};
     (void)permissions, (void)version;
     struct graph *graph = context;
+    if (spa_streq(type, PW_TYPE_INTERFACE_Profiler))
+        graph->profiler = id;
     for (enum object_kind kind = KIND_DEVICE; properties && kind <= KIND_LINK; kind++) {
         if (!spa_streq(type, TYPES[kind]))
             continue;
@@ -111,8 +194,7 @@ static void on_global(void *context, uint32_t id, uint32_t permissions, const ch
                                   .properties = pw_properties_new_dict(properties),
                                   .volume = NAN};
         spa_list_append(&graph->objects, &object->link);
-        if (kind == KIND_DEVICE || kind == KIND_NODE)
-            bind_if_audio(object, type);
+        bind_if_of_use(object, type);
         note_change(object);
     }
 }
@@ -202,52 +284,44 @@ const struct object *graph_port_of(const struct graph *graph, uint32_t node, con
     return NULL;
 }
 
-const struct object *graph_link_between(const struct graph *graph, uint32_t output, uint32_t input)
+const struct object *graph_link_between(const struct graph *graph, const struct object *a,
+                                        const struct object *b)
 {
+    if (!a || !b)
+        return NULL;
+    const bool a_is_output = port_direction(a) == OUTPUT;
     const struct object *link;
     spa_list_for_each (link, &graph->objects, link)
-        if (link->kind == KIND_LINK && object_number(link, PW_KEY_LINK_OUTPUT_PORT) == output &&
-            object_number(link, PW_KEY_LINK_INPUT_PORT) == input)
+        if (link->kind == KIND_LINK &&
+            object_number(link, PW_KEY_LINK_OUTPUT_PORT) == (a_is_output ? a : b)->id &&
+            object_number(link, PW_KEY_LINK_INPUT_PORT) == (a_is_output ? b : a)->id)
             return link;
     return NULL;
 }
 
-/* The node's, or else its device's. */
-static const char *inherited(const struct object *node, const struct object *device,
-                             const char *key)
+static bool has_stream(const struct object *node)
 {
-    return object_text(object_text(node, key)[0] ? node : device, key);
+    const struct object *link;
+    spa_list_for_each (link, &node->graph->objects, link) {
+        const uint32_t from = object_number(link, PW_KEY_LINK_OUTPUT_NODE);
+        const uint32_t to = object_number(link, PW_KEY_LINK_INPUT_NODE);
+        if (link->kind == KIND_LINK && (from == node->id || to == node->id) &&
+            spa_strstartswith(
+                object_text(find(node->graph, from == node->id ? to : from), PW_KEY_MEDIA_CLASS),
+                "Stream/"))
+            return true;
+    }
+    return false;
 }
 
-struct peer graph_describe(const struct graph *graph, const struct object *port)
+bool graph_may_suspend(const struct object *node)
 {
-    const struct object *node = find(graph, object_number(port, PW_KEY_NODE_ID));
-    const struct object *device = find(graph, object_number(node, PW_KEY_DEVICE_ID));
-    const char *node_name = object_text(node, PW_KEY_NODE_NAME);
-    const char *bus = inherited(node, device, PW_KEY_DEVICE_BUS);
-    const char *form = inherited(node, device, PW_KEY_DEVICE_FORM_FACTOR);
-    const char *class = object_text(node, PW_KEY_MEDIA_CLASS);
-    struct peer peer = {.direction = port_direction(port),
-                        .is_usb = spa_streq(bus, "usb") || strstr(node_name, ".usb-"),
-                        .is_bluetooth =
-                            spa_streq(bus, "bluetooth") || spa_strstartswith(node_name, "bluez") ||
-                            spa_strstartswith(inherited(node, device, PW_KEY_DEVICE_API), "bluez"),
-                        .is_headset = spa_strstartswith(form, "head"),
-                        .volume = node ? node->volume : NAN};
-    peer.is_device =
-        !object_text(node, OFFER_KEY)[0] &&
-        (spa_streq(class, "Audio/Duplex") ||
-         spa_strstartswith(class, peer.direction == INPUT ? "Audio/Sink" : "Audio/Source"));
-    text_format(peer.name, sizeof peer.name, "%s:%s", node_name,
-                object_text(port, PW_KEY_PORT_NAME));
-    const char *device_name = object_text(device, PW_KEY_DEVICE_NAME);
-    const char *description = device ? object_text(device, PW_KEY_DEVICE_DESCRIPTION)
-                                     : object_text(node, PW_KEY_NODE_DESCRIPTION);
-    const char *clock = object_text(node, "clock.name");
-    text_format(peer.description, sizeof peer.description, "%s",
-                description[0] ? description : node_name);
-    text_format(peer.device, sizeof peer.device, "%s",
-                device_name[0] ? device_name : peer.description);
-    text_format(peer.clock, sizeof peer.clock, "%s", clock[0] ? clock : device_name);
-    return peer;
+    return node->graph->is_recent || !has_stream(node);
+}
+
+void graph_suspend_node(const struct object *node)
+{
+    if (node->proxy)
+        pw_node_send_command((struct pw_node *)node->proxy,
+                             &SPA_NODE_COMMAND_INIT(SPA_NODE_COMMAND_Suspend));
 }

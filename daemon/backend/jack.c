@@ -2,6 +2,7 @@
  * leave a mark: PipeWire skips periods while one runs. */
 #include <errno.h>
 #include <jack/jack.h>
+#include <jack/thread.h>
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
@@ -176,7 +177,7 @@ static void visit_peer(const struct jack *jack, const char *name, peer_visitor *
     /* jackd drives one card. Any other device is a bridge such as alsa_in, with a clock of its own.
      */
     if (peer.is_device && jack_port_by_name(jack->client, "system:playback_1"))
-        text_format(peer.clock, sizeof peer.clock, "%s", peer.device);
+        text_format(peer.buffering.clock, sizeof peer.buffering.clock, "%s", peer.device);
     visit(context, &peer);
 }
 
@@ -194,6 +195,31 @@ static void visit_peers(struct backend *backend, const char *name, peer_visitor 
     jack_free(names);
 }
 
+static bool find_linked_device(struct backend *backend, size_t port, struct peer *device)
+{
+    const char **names = jack_port_get_connections(((struct jack *)backend)->ports[port]);
+    *device = (struct peer){0};
+    for (size_t i = 0; names && names[i] && !device->is_device; i++)
+        backend_find_peer(backend, names[i], device);
+    jack_free(names);
+    return device->is_device;
+}
+
+static void ask_for_real_time(struct backend *backend)
+{
+    const int priority = jack_client_real_time_priority(((struct jack *)backend)->client);
+    if (priority > 0)
+        jack_acquire_real_time_scheduling(atomic_load(&backend->cycle.thread), priority);
+}
+
 const struct backend_type jack_backend = {
-    "jack", open_client, close_client, is_linked, link_port, unlink_port, visit_peers, NULL, NULL,
+    .name = "jack",
+    .open = open_client,
+    .close = close_client,
+    .is_linked = is_linked,
+    .link = link_port,
+    .unlink = unlink_port,
+    .visit_peers = visit_peers,
+    .find_linked_device = find_linked_device,
+    .ask_for_real_time = ask_for_real_time,
 };

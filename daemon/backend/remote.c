@@ -19,9 +19,7 @@ static bool may_be_running(void)
 /* Before 1.4, only client-rt.conf makes the audio thread real-time. Since then it is gone. */
 static const char *config_name(void)
 {
-    char *rest = NULL;
-    const long major = strtol(pw_get_library_version(), &rest, 10);
-    return major < 1 || (major == 1 && strtol(rest + 1, NULL, 10) < 3) ? "client-rt.conf" : NULL;
+    return strverscmp(pw_get_library_version(), "1.3") < 0 ? "client-rt.conf" : NULL;
 }
 
 /* A context loads libdbus to ask RTKit. Unloading it would lose 4 kB at each try for a server. */
@@ -30,6 +28,11 @@ static void keep_dbus_loaded(void)
     void *library = dlopen("libdbus-1.so.3", RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
     if (library)
         dlclose(library);
+}
+
+static void on_info(void *context, const struct pw_core_info *info)
+{
+    ((struct remote *)context)->graph.is_recent = strverscmp(info->version, "0.3.81") >= 0;
 }
 
 static void on_done(void *context, uint32_t id, int seq)
@@ -51,10 +54,20 @@ static void on_error(void *context, uint32_t id, int seq, int result, const char
     pw_thread_loop_signal(remote->loop, false);
 }
 
+void remote_ask(struct remote *remote)
+{
+    remote->asked = pw_core_sync(remote->core, PW_ID_CORE, 0);
+}
+
+bool remote_has_answered(const struct remote *remote)
+{
+    return remote->answered == remote->asked;
+}
+
 bool remote_sync(struct remote *remote)
 {
-    const int asked = pw_core_sync(remote->core, PW_ID_CORE, 0);
-    while (remote->answered != asked)
+    remote_ask(remote);
+    while (!remote_has_answered(remote))
         if (atomic_load(&remote->backend->dead) ||
             pw_thread_loop_timed_wait(remote->loop, PATIENCE_S) != 0)
             return false;
@@ -63,7 +76,7 @@ bool remote_sync(struct remote *remote)
 
 bool remote_open(struct remote *remote, struct backend *backend, struct report *report)
 {
-    static const struct pw_core_events EVENTS = {PW_VERSION_CORE_EVENTS, .done = on_done,
+    static const struct pw_core_events EVENTS = {PW_VERSION_CORE_EVENTS, .info = on_info, .done = on_done,
                                                  .error = on_error};
     static bool library_is_ready;
     remote->backend = backend;
@@ -108,55 +121,4 @@ void remote_close(struct remote *remote)
     if (remote->context)
         pw_context_destroy(remote->context);
     pw_thread_loop_destroy(remote->loop);
-}
-
-const struct object *remote_link_between(const struct remote *remote, const struct object *a,
-                                         const struct object *b)
-{
-    if (!a || !b)
-        return NULL;
-    return port_direction(a) == OUTPUT ? graph_link_between(&remote->graph, a->id, b->id)
-                                       : graph_link_between(&remote->graph, b->id, a->id);
-}
-
-/* A link's proxy holds its own listener, and goes with the link or with a refusal. */
-struct link_proxy {
-    struct pw_proxy *proxy;
-    struct spa_hook listener;
-};
-
-static void on_link_removed(void *context)
-{
-    struct link_proxy *link = context;
-    spa_hook_remove(&link->listener);
-    pw_proxy_destroy(link->proxy);
-}
-
-static void on_link_error(void *context, int seq, int result, const char *message)
-{
-    (void)seq, (void)result, (void)message;
-    on_link_removed(context);
-}
-
-bool remote_link(struct remote *remote, const struct object *a, const struct object *b)
-{
-    static const struct pw_proxy_events EVENTS = {
-        PW_VERSION_PROXY_EVENTS, .removed = on_link_removed, .error = on_link_error};
-    if (remote_link_between(remote, a, b))
-        return true;
-    const uint32_t output = port_direction(a) == OUTPUT ? a->id : b->id;
-    const uint32_t input = port_direction(a) == OUTPUT ? b->id : a->id;
-    struct pw_properties *properties = pw_properties_new(PW_KEY_LINK_PASSIVE, "false", NULL);
-    pw_properties_setf(properties, PW_KEY_LINK_OUTPUT_PORT, "%u", output);
-    pw_properties_setf(properties, PW_KEY_LINK_INPUT_PORT, "%u", input);
-    struct pw_proxy *proxy =
-        pw_core_create_object(remote->core, "link-factory", PW_TYPE_INTERFACE_Link, PW_VERSION_LINK,
-                              &properties->dict, sizeof(struct link_proxy));
-    pw_properties_free(properties);
-    if (!proxy)
-        return false;
-    struct link_proxy *link = pw_proxy_get_user_data(proxy);
-    link->proxy = proxy;
-    pw_proxy_add_listener(proxy, &link->listener, &EVENTS, link);
-    return true;
 }

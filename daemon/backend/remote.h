@@ -10,7 +10,7 @@ struct remote {
     struct pw_core *core;
     struct spa_hook listener;
     struct graph graph;
-    int answered;
+    int asked, answered;
 };
 
 /* On success the loop is locked. Either way, call remote_close() in the end. */
@@ -22,9 +22,6 @@ void remote_close(struct remote *remote);
 /* The rest need the loop locked. This waits until the server has dealt with all that was sent. */
 bool remote_sync(struct remote *remote);
 
-/* The link lasts as long as the connection and both ports. It is never passive: on 0.3.65 that
- * stops even a node that asks always to run. */
-bool remote_link(struct remote *remote, const struct object *a, const struct object *b);
-
-const struct object *remote_link_between(const struct remote *remote, const struct object *a,
-                                         const struct object *b);
+/* The same in two steps, with no waiting. */
+void remote_ask(struct remote *remote);
+bool remote_has_answered(const struct remote *remote);

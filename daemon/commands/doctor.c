@@ -99,9 +99,6 @@ static void check_devices(struct doctor *doctor, struct backend *backend)
     if (links_have_one_microphone(&links))
         tell(doctor, "devices", "use a headset with a microphone at each ear",
              "one mono microphone feeds both ears, so direction is lost");
-    if (links_cross_clocks(backend, &links))
-        tell(doctor, "devices", "use one device for both, with the rule from hearthru setup --rule",
-             "capture and playback have different clocks, so the round trip wanders");
 }
 
 static void check_audio(struct doctor *doctor, const json_t *audio)

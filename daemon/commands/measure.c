@@ -105,6 +105,7 @@ static bool run_step(const struct step *step, struct measurement *measurement,
     const char *profile = options->profile ? options->profile : in_use[0] ? in_use : FIRST_PROFILE;
     measurement->config = startup_config_path(&options->startup);
     measurement->folder = folder_to_write(profile);
+    measurement->daemon_name = options->daemon_name;
     measurement->repeats = (size_t)options->repeats;
     measurement->settings.links = links_wanted(&measurement->settings.links);
     wire(measurement, options);

@@ -39,6 +39,7 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
         service_begin_reload();
         reloader_reload(daemon->reloader);
         sound_reload(daemon->sound);
+        connection_reload(daemon->connection);
         service_end_reload();
     } else {
         service_begin_stop();
@@ -47,18 +48,24 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
     return 0;
 }
 
+static void block_signal(int number)
+{
+    sigset_t mask;
+    sigemptyset(&mask);
+    sigaddset(&mask, number);
+    pthread_sigmask(SIG_BLOCK, &mask, NULL);
+}
+
 /* Before any thread starts, so that all inherit the mask. */
 static bool start_loop(struct daemon *daemon, struct report *report)
 {
     static const int HANDLED[] = {SIGHUP, SIGINT, SIGTERM};
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    block_signal(SIGXCPU); /* real_time.c waits for it */
     int result = sd_event_new(&daemon->hub.loop);
     for (size_t i = 0; result >= 0 && i < sizeof HANDLED / sizeof *HANDLED; i++) {
-        sigset_t mask;
-        sigemptyset(&mask);
-        sigaddset(&mask, HANDLED[i]);
-        pthread_sigmask(SIG_BLOCK, &mask, NULL);
+        block_signal(HANDLED[i]);
         result = sd_event_add_signal(daemon->hub.loop, NULL, HANDLED[i], on_signal, daemon);
     }
     return result >= 0 || report_add(report, "cannot start the event loop: %s", strerror(-result));

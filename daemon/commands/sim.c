@@ -166,11 +166,12 @@ static bool simulate(struct sim *sim, struct report *report)
     sim->backend = backend_open(sim->type, &sim->spec, report);
     if (!sim->backend)
         return false;
-    sim->at_start = backend_settle(sim->backend, (size_t)sim->period_frames);
-    bool good = build_rig(sim, report) && open_writers(sim, report);
+    bool good = backend_settle(sim->backend, (size_t)sim->period_frames, report);
+    sim->at_start = backend_state(sim->backend);
+    good = good && build_rig(sim, report) && open_writers(sim, report);
     if (good)
         cycle_resume(&sim->backend->cycle, sim->at_start.rate_hz);
-    good = good && link_to_daemon(sim, report) && play(sim, report);
+    good = good && link_to_daemon(sim, report) && backend_settle(sim->backend, (size_t)sim->period_frames, report) && play(sim, report);
     backend_close(sim->backend);
     good = scene_close(sim->scene, report) && good;
     for (size_t way = 0; sim->out_folder && way < LISTENINGS; way++)

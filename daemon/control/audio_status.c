@@ -2,6 +2,7 @@
 
 #include <sched.h>
 
+#include "daemon/control/hub.h"
 #include "dsp/core/memory.h"
 
 /* RTKit can take real-time away again, so this asks the kernel each time. */
@@ -19,7 +20,7 @@ static json_t *describe_scheduling(int thread)
                      "priority", rank.sched_priority);
 }
 
-void audio_status_add(json_t *audio, const struct backend *backend, size_t requested_period)
+void audio_status_add(json_t *audio, struct backend *backend, size_t requested_period)
 {
     const struct backend_state state = backend_state(backend);
     json_object_update_new(audio,
@@ -28,4 +29,7 @@ void audio_status_add(json_t *audio, const struct backend *backend, size_t reque
                                      (int)requested_period, "xruns", (json_int_t)state.xruns,
                                      "memory_is_locked", memory_is_locked()));
     json_object_update_new(audio, describe_scheduling(cycle_thread_id(&backend->cycle)));
+    struct peer driver;
+    if (backend->type->find_driver && backend->type->find_driver(backend, &driver))
+        json_object_set_new(audio, "driver", status_text(driver.name));
 }

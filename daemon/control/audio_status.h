@@ -5,4 +5,4 @@
 
 #include "daemon/backend/backend.h"
 
-void audio_status_add(json_t *audio, const struct backend *backend, size_t requested_period);
+void audio_status_add(json_t *audio, struct backend *backend, size_t requested_period);

@@ -8,14 +8,16 @@
 #include "daemon/base/log.h"
 #include "daemon/control/audio_status.h"
 #include "daemon/control/links.h"
+#include "daemon/control/overload.h"
+#include "daemon/control/real_time.h"
+#include "daemon/control/round_trip_watch.h"
 #include "dsp/core/memory.h"
+#include "dsp/core/units.h"
 
 /* The audio thread cannot wake us, so its rate, period and progress are polled. */
-enum { POLL_MS = 200, QUICK_POLL_MS = 10, RESTING_POLL_MS = 5000 };
+enum { POLL_MS = 200, PATIENT_POLL_MS = 50, QUICK_POLL_MS = 10, RESTING_POLL_MS = 5000 };
 /* Longer than the longest period. */
 #define STALL_S 0.6
-/* A server that is set to another period never grants ours. */
-#define PERIOD_PATIENCE_S 0.25
 #define FADE_PATIENCE_S 1.5
 /* With the headset away for this long, the engine stops and so costs nothing. */
 #define REST_AFTER_S 2.0
@@ -44,7 +46,9 @@ struct connection {
     struct link_settings links; /* those that we made, or tried to */
     bool links_need_a_look, is_resting, stopping;
     size_t requested_period;
-    double requested_at_s;
+    struct round_trip_watch round_trip;
+    struct real_time *real_time;
+    struct overload overload;
     struct report problem;
 };
 
@@ -86,13 +90,30 @@ static void restart_sound(struct connection *connection, double rate_hz)
     sound_restart(connection->sound, rate_hz);
 }
 
+/* A device that is opened anew has the round trip that was stored for it, as far as anybody knows.
+ */
+static void forget_round_trip(struct connection *connection)
+{
+    connection->round_trip = (struct round_trip_watch){0};
+}
+
+/* What failed before is no reason to shed again. */
+static void forget_overload(struct connection *connection)
+{
+    connection->overload = (struct overload){
+        .period_failures = connection->backend ? connection->overload.period_failures : 0};
+}
+
 static void leave_server(struct connection *connection)
 {
+    real_time_keep(connection->real_time, NULL);
     backend_close(connection->backend);
     connection->backend = NULL;
     connection->links = (struct link_settings){0};
     connection->requested_period = 0;
     connection->is_resting = false;
+    forget_round_trip(connection);
+    forget_overload(connection);
     restart_sound(connection, 0.0);
 }
 
@@ -135,8 +156,12 @@ static bool follow_stream(struct connection *connection)
     if (was_away || state.rate_hz != connection->stream.rate_hz) {
         if (!cycle_hold(&connection->backend->cycle))
             return false;
+        if (state.rate_hz != connection->stream.rate_hz)
+            forget_round_trip(connection);
         restart_sound(connection, state.rate_hz);
     }
+    if (slept_s - connection->slept_s > STALL_S)
+        real_time_ask_anew(connection->real_time);
     cycle_resume(&connection->backend->cycle, state.rate_hz);
     if (state.period_frames != connection->stream.period_frames) {
         connection->stream.period_frames = state.period_frames;
@@ -151,45 +176,63 @@ static bool follow_stream(struct connection *connection)
 }
 
 /* A short period costs every program on the graph, so it is asked for only with the headset there.
- * False while the server may still be getting to it. */
-static bool request_period(struct connection *connection, bool has_headset)
+ */
+static size_t wanted_period(const struct connection *connection, const struct link_settings *links)
 {
-    struct backend *backend = connection->backend;
-    if (!backend->type->request_period)
-        return true;
-    const size_t wanted = has_headset ? (size_t)connection->hub->settings.period_frames : 0;
-    if (wanted != connection->requested_period) {
-        backend->type->request_period(backend, wanted);
-        connection->requested_period = wanted;
-        connection->requested_at_s = clock_now_s();
-    }
-    return !wanted || connection->seen.period_frames == wanted ||
-           clock_now_s() - connection->requested_at_s > PERIOD_PATIENCE_S;
+    if (!connection->backend->type->settle)
+        return 0;
+    return larger(links_are_set(links) ? (size_t)connection->hub->settings.period_frames : 0,
+                  connection->overload.least_period);
 }
 
-/* True if they have changed. */
-static bool follow_volumes(struct connection *connection)
+static enum flow settle(struct connection *connection, struct report *report)
 {
-    const struct volumes before = connection->stream.volumes;
-    const struct volumes now = connection->stream.volumes =
-        backend_volumes(connection->backend, connection->links.peers[PORT_MIC_L],
-                        connection->links.peers[PORT_OUT_L]);
-    return now.mic != before.mic || now.out != before.out;
+    struct backend *backend = connection->backend;
+    if (backend->type->settle)
+        return backend->type->settle(backend, connection->requested_period, report);
+    return connection->seen.cycles ? FLOW_SETTLED : FLOW_SETTLING;
+}
+
+/* Without the headset they would swallow what is played, where the desktop should fall back. */
+static void offer_devices(const struct connection *connection, bool offers)
+{
+    if (connection->backend->type->offer)
+        connection->backend->type->offer(connection->backend, offers);
+}
+
+/* True if the stream has changed. */
+static bool follow_device(struct connection *connection, struct round_trip_news news)
+{
+    struct stream *stream = &connection->stream;
+    const struct stream before = *stream;
+    stream->volumes = backend_volumes(connection->backend, connection->links.peers[PORT_MIC_L],
+                                      connection->links.peers[PORT_OUT_L]);
+    stream->latency_doubt = news.doubt;
+    stream->drops_sources = connection->overload.drops_sources;
+    if (news.jump)
+        sound_doubt_latency(connection->sound, news.jump);
+    if (news.doubt && news.doubt != before.latency_doubt)
+        log_error("%s", news.doubt);
+    return stream->volumes.mic != before.volumes.mic || stream->volumes.out != before.volumes.out ||
+           stream->latency_doubt != before.latency_doubt ||
+           stream->drops_sources != before.drops_sources;
 }
 
 static void open_stream(struct connection *connection)
 {
     struct stream *stream = &connection->stream;
+    const bool has_headset = links_are_set(&connection->links);
+    if (!connection->round_trip.has_run)
+        sound_trust_latency(connection->sound);
     stream->open = true;
-    stream->latency_doubt = links_cross_clocks(connection->backend, &connection->links)
-                                ? "capture and playback have different clocks"
-                                : NULL;
-    follow_volumes(connection);
+    follow_device(connection,
+                  round_trip_begin(&connection->round_trip, connection->backend, has_headset));
+    offer_devices(connection, true);
     cycle_lock_memory(&connection->backend->cycle);
     sound_set_stream(connection->sound, *stream);
     log_info("running on %s at %.0f Hz with %zu frames a period", connection->backend->type->name,
              stream->rate_hz, stream->period_frames);
-    if (!links_are_set(&connection->links))
+    if (!has_headset)
         log_info("%s", NO_HEADSET_ADVICE);
 }
 
@@ -201,40 +244,87 @@ static void set_resting(struct connection *connection, bool rests)
         connection->backend->type->rest(connection->backend, rests);
 }
 
+/* False while a port is missing. */
 static bool make_links(struct connection *connection, const struct link_settings *wanted)
 {
     struct report report = {0};
-    const bool is_linked = links_make(connection->backend, &connection->links, wanted, &report);
+    if (links_differ(&connection->links, wanted) || !links_stand(connection->backend, wanted)) {
+        forget_round_trip(connection);
+        forget_overload(connection);
+    }
+    if (links_make(connection->backend, &connection->links, wanted, &report))
+        return true;
     set_problem(connection, &report);
-    return is_linked;
+    return false;
 }
 
-/* Returns when to look again. */
-static unsigned keep_links(struct connection *connection, const struct link_settings *wanted)
+static void report_stall(struct connection *connection)
 {
-    /* A link that the user took away in a patch bay stays away until some port comes or goes. */
-    if (connection->stream.open && !links_differ(&connection->links, wanted) &&
-        (!connection->links_need_a_look || links_stand(connection->backend, wanted))) {
-        connection->links_need_a_look = false;
-        request_period(connection, links_are_set(wanted));
-        if (follow_volumes(connection))
-            sound_set_stream(connection->sound, connection->stream);
-        return POLL_MS;
-    }
-    if (!fade_out(connection))
-        return QUICK_POLL_MS;
+    struct report report = {0};
+    report_add(&report, "the audio server has stalled; if that lasts, restart it");
+    set_problem(connection, &report);
+}
 
-    const bool is_linked = make_links(connection, wanted);
-    if (!request_period(connection, is_linked && links_are_set(wanted)) || !connection->seen.cycles)
-        return QUICK_POLL_MS;
-    if (is_linked) {
-        open_stream(connection);
-    } else if (clock_now_s() - connection->closed_at_s > REST_AFTER_S &&
-               cycle_hold(&connection->backend->cycle)) {
+/* The next three return when to look again. */
+static unsigned wait_for_headset(struct connection *connection)
+{
+    connection->requested_period = 0;
+    settle(connection, NULL);
+    offer_devices(connection, false);
+    if (clock_now_s() - connection->closed_at_s > REST_AFTER_S &&
+        cycle_hold(&connection->backend->cycle)) {
         restart_sound(connection, 0.0);
         set_resting(connection, true);
     }
     return POLL_MS;
+}
+
+static unsigned start_sound(struct connection *connection, const struct link_settings *wanted)
+{
+    if (!fade_out(connection)) {
+        settle(connection, NULL); /* a repair need not wait */
+        return QUICK_POLL_MS;
+    }
+    if (!make_links(connection, wanted))
+        return wait_for_headset(connection);
+    if (connection->requested_period != wanted_period(connection, wanted))
+        forget_round_trip(connection);
+    connection->requested_period = wanted_period(connection, wanted);
+
+    struct report report = {0};
+    const enum flow flow = settle(connection, &report);
+    if (!report.count && is_stalled(connection))
+        report_stall(connection);
+    else
+        set_problem(connection, &report);
+    if (flow == FLOW_BROKEN)
+        offer_devices(connection, false);
+    /* The period may have changed since this step began. */
+    if (flow <= FLOW_NEARLY_SETTLED &&
+        backend_state(connection->backend).period_frames == connection->stream.period_frames)
+        open_stream(connection);
+    return flow == FLOW_BROKEN || is_stalled(connection) ? PATIENT_POLL_MS : QUICK_POLL_MS;
+}
+
+static unsigned keep_sound(struct connection *connection, const struct link_settings *wanted)
+{
+    /* A link that the user took away in a patch bay stays away until some port comes or goes. */
+    if (!connection->stream.open || links_differ(&connection->links, wanted) ||
+        connection->requested_period != wanted_period(connection, wanted) ||
+        (connection->links_need_a_look && !links_stand(connection->backend, wanted)))
+        return start_sound(connection, wanted);
+    connection->links_need_a_look = false;
+    const enum flow flow = settle(connection, NULL);
+    if (flow >= FLOW_SETTLING)
+        return start_sound(connection, wanted);
+    if (is_stalled(connection)) {
+        report_stall(connection);
+        return PATIENT_POLL_MS;
+    }
+    if (follow_device(connection, round_trip_look(&connection->round_trip, connection->backend,
+                                                  links_are_set(wanted))))
+        sound_set_stream(connection->sound, connection->stream);
+    return flow == FLOW_SETTLED ? POLL_MS : QUICK_POLL_MS;
 }
 
 /* Takes the next step from whatever state things are in, and returns when to look again. */
@@ -258,14 +348,16 @@ static unsigned step(struct connection *connection)
         set_resting(connection, false);
     if (!follow_stream(connection))
         return QUICK_POLL_MS;
-    /* A server that has stopped would leave a request hanging. */
-    if (is_stalled(connection) && !connection->links_need_a_look) {
-        struct report report = {0};
-        report_add(&report, "the audio server has stalled; if that lasts, restart it");
-        set_problem(connection, &report);
+    real_time_keep(connection->real_time, connection->backend);
+    overload_follow(&connection->overload, connection->backend,
+                    real_time_take_warning(connection->real_time));
+    /* A jackd that has stopped would leave a request hanging. */
+    if (is_stalled(connection) && !connection->links_need_a_look &&
+        !connection->backend->type->settle) {
+        report_stall(connection);
         return POLL_MS;
     }
-    return keep_links(connection, &wanted);
+    return keep_sound(connection, &wanted);
 }
 
 static void reconcile(struct connection *connection)
@@ -293,8 +385,18 @@ static void on_change(void *context, const struct layers *layers_before,
 {
     (void)layers_before;
     struct connection *connection = context;
-    if (links_differ(&before->links, &connection->hub->settings.links))
+    const struct settings *settings = &connection->hub->settings;
+    if (before->period_frames != settings->period_frames)
+        connection_reload(connection);
+    else if (links_differ(&before->links, &settings->links))
         loop_set_timer(connection->timer, 0);
+}
+
+void connection_reload(struct connection *connection)
+{
+    forget_overload(connection);
+    real_time_ask_anew(connection->real_time);
+    loop_set_timer(connection->timer, 0);
 }
 
 const char *connection_stage(const struct connection *connection)
@@ -320,7 +422,11 @@ static void describe(void *context, json_t *status)
                               connection_stage(connection));
     if (connection->backend)
         audio_status_add(audio, connection->backend, connection->requested_period);
+    const char *doubt = sound_latency_doubt(connection->sound);
+    if (doubt)
+        json_object_set_new(audio, "latency_doubt", json_string(doubt));
     json_object_set_new(status, "audio", audio);
+    status_add_problems(status, &connection->overload.problem);
     status_add_problems(status, &connection->problem);
     const struct link_settings wanted = links_wanted(&connection->hub->settings.links);
     if (!links_are_set(&wanted))
@@ -340,6 +446,7 @@ struct connection *connection_new(struct hub *hub, struct sound *sound,
         (struct client_spec){hub->name, engine_ports,        PORT_COUNT,
                              process,   sound_engine(sound), eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
                              OFFERS,    COUNT_OF(OFFERS)};
+    connection->real_time = real_time_new(connection->spec.wake_fd);
     connection->wake = loop_add_reader(hub->loop, connection->spec.wake_fd, on_wake, connection);
     connection->timer = loop_add_timer(hub->loop, on_timer, connection);
     hub_join(hub, (struct hub_member){connection, .changed = on_change, .describe = describe});
@@ -355,6 +462,7 @@ void connection_free(struct connection *connection)
     if (is_stalled(connection))
         _Exit(EXIT_SUCCESS);
     leave_server(connection);
+    real_time_free(connection->real_time);
     loop_remove(&connection->wake);
     loop_remove(&connection->timer);
     free(connection);

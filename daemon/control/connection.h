@@ -12,6 +12,9 @@ struct connection *connection_new(struct hub *hub, struct sound *sound,
                                   const struct backend_type *type);
 void connection_free(struct connection *connection);
 
+/* Takes back what an overload has shed, and asks for real time again if that is missing. */
+void connection_reload(struct connection *connection);
+
 /* Fades out, and then ends the loop. */
 void connection_stop(struct connection *connection);
 

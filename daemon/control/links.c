@@ -55,12 +55,3 @@ bool links_make(struct backend *backend, struct link_settings *made,
     *made = *wanted;
     return good;
 }
-
-bool links_cross_clocks(struct backend *backend, const struct link_settings *links)
-{
-    struct peer capture;
-    struct peer playback;
-    return backend_find_peer(backend, links->peers[PORT_MIC_L], &capture) &&
-           backend_find_peer(backend, links->peers[PORT_OUT_L], &playback) && capture.clock[0] &&
-           playback.clock[0] && strcmp(capture.clock, playback.clock) != 0;
-}

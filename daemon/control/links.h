@@ -19,6 +19,3 @@ bool links_stand(struct backend *backend, const struct link_settings *links);
 /* Undoes those of `made` that are no longer wanted, makes the rest, and stores them in `made`. */
 bool links_make(struct backend *backend, struct link_settings *made,
                 const struct link_settings *wanted, struct report *report);
-
-/* True only where the server says so. The round trip then wanders. */
-bool links_cross_clocks(struct backend *backend, const struct link_settings *links);

@@ -2,12 +2,16 @@
 
 #include <stdlib.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/files/profile.h"
 #include "dsp/core/memory.h"
 #include "dsp/measure/chirp.h"
 
 enum { POLL_MS = 50, TAIL_MS = 2 * MOST_ROUND_TRIP_MS };
+/* After a jump the chirp waits for calm, and is rare, or a bad day would be full of chirps. */
+#define CALM_S 2.0
+#define LEAST_REPEAT_S 60.0
 
 #define CHECKING "the round trip is being checked"
 
@@ -26,6 +30,8 @@ struct recheck {
     /* Once done, one of these two. */
     double latency_ms;
     const char *failure;
+    const char *jump; /* why the stored round trip may no longer hold, or NULL */
+    double jumped_at_s, repeat_at_s;
 };
 
 static void free_sounds(struct recheck *recheck)
@@ -71,9 +77,18 @@ static void play_chirp(struct recheck *recheck)
     for (size_t ear = 0; ear < EARS; ear++)
         capture->recordings[ear] =
             response_new(capture->sound.length + ms_to_frames(TAIL_MS, recheck->rate_hz));
+    if (recheck->jump)
+        recheck->repeat_at_s = clock_now_s() + LEAST_REPEAT_S;
     capture->position = 0;
     atomic_store(&capture->busy, true);
     recheck->stage = PLAYING;
+}
+
+static bool may_play(const struct recheck *recheck)
+{
+    return engine_gate(recheck->engine) == GATE_OPEN &&
+           (!recheck->jump ||
+            clock_now_s() > fmax(recheck->jumped_at_s + CALM_S, recheck->repeat_at_s));
 }
 
 static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
@@ -90,8 +105,7 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
             result.is_clear
                 ? NULL
                 : "the room was too loud to hear the chirp; replug the headset in a quieter one");
-    } else if (is_free && recheck->stage == AWAITING_SOUND &&
-               engine_gate(recheck->engine) == GATE_OPEN) {
+    } else if (is_free && recheck->stage == AWAITING_SOUND && may_play(recheck)) {
         play_chirp(recheck);
     }
     if (recheck->stage == AWAITING_SOUND || recheck->stage == PLAYING)
@@ -107,16 +121,34 @@ struct stream recheck_apply(struct recheck *recheck, struct stream stream)
                            (mode == MODE_MATCHED || mode == MODE_ALLPASS);
     if (!settings->headset.recheck || (recheck->stage != DONE && (!is_of_use || settings->mute)))
         recheck->stage = DUE;
-    if (!is_of_use)
+    if (!is_of_use) {
+        stream.latency_doubt = stream.latency_doubt ? stream.latency_doubt : recheck->jump;
         return stream;
+    }
     if (recheck->stage == DUE && !settings->mute) {
         recheck->stage = AWAITING_SOUND;
         recheck->rate_hz = stream.rate_hz;
         loop_set_timer(recheck->timer, POLL_MS);
     }
-    stream.latency_doubt = recheck->stage == DONE ? recheck->failure : CHECKING;
+    stream.latency_doubt = recheck->stage == DONE ? recheck->failure : recheck->jump ? recheck->jump : CHECKING;
     stream.checked_latency_ms = stream.latency_doubt ? 0.0 : recheck->latency_ms;
     return stream;
+}
+
+bool recheck_note_jump(struct recheck *recheck, const char *reason)
+{
+    const bool is_news = !recheck->jump || recheck->stage == PLAYING || recheck->stage == DONE;
+    recheck->jumped_at_s = clock_now_s();
+    if (is_news) {
+        recheck->jump = reason;
+        recheck->stage = DUE;
+    }
+    return is_news;
+}
+
+void recheck_forget_jump(struct recheck *recheck)
+{
+    recheck->jump = NULL;
 }
 
 void recheck_forget(struct recheck *recheck, bool engine_is_at_rest)

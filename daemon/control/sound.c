@@ -20,7 +20,9 @@ struct sound {
     struct recheck *recheck;
     struct stream stream;
     bool dose_is_spent;
+    const char *latency_doubt; /* in the last request */
     struct report problems, fallback;
+    struct log_throttle jumps;
 };
 
 /* With no server it still reads the profile, so that the status can tell of it. */
@@ -30,6 +32,7 @@ static void request_design(struct sound *sound)
                                ? recheck_apply(sound->recheck, sound->stream)
                                : (struct stream){.rate_hz = PROFILE_CHECK_RATE_HZ};
     stream.dose_is_spent = sound->dose_is_spent;
+    sound->latency_doubt = stream.latency_doubt;
     cue_player_follow(sound->hub->cues,
                       worker_request(sound->worker, &sound->hub->settings, stream));
 }
@@ -46,9 +49,28 @@ void sound_restart(struct sound *sound, double rate_hz)
 
 void sound_set_stream(struct sound *sound, struct stream stream)
 {
+    if (stream.open != sound->stream.open || stream.period_frames != sound->stream.period_frames)
+        recheck_forget(sound->recheck, false);
     sound->stream = stream;
-    recheck_forget(sound->recheck, false);
     request_design(sound);
+}
+
+void sound_doubt_latency(struct sound *sound, const char *reason)
+{
+    if (!recheck_note_jump(sound->recheck, reason))
+        return;
+    log_throttled(&sound->jumps, "%s", reason);
+    request_design(sound);
+}
+
+void sound_trust_latency(struct sound *sound)
+{
+    recheck_forget_jump(sound->recheck);
+}
+
+const char *sound_latency_doubt(const struct sound *sound)
+{
+    return sound->stream.open ? sound->latency_doubt : NULL;
 }
 
 void sound_set_dose_spent(struct sound *sound, bool is_spent)
@@ -119,6 +141,9 @@ static void on_change(void *context, const struct layers *layers_before,
 {
     (void)layers_before;
     struct sound *sound = context;
+    const double latency_ms = sound->hub->settings.headset.latency_ms;
+    if (latency_ms > 0.0 && latency_ms != before->headset.latency_ms)
+        sound_trust_latency(sound);
     if (settings_differ(before, &sound->hub->settings))
         request_design(sound);
 }
@@ -182,6 +207,18 @@ static json_t *reset_compensation(void *context, const char *const arguments[],
     return json_null();
 }
 
+/* `measure` has stored the round trip that holds now. */
+static json_t *take_measurement(void *context, const char *const arguments[], struct report *report)
+{
+    (void)report;
+    struct sound *sound = context;
+    if (sound->hub->settings.headset.latency_ms == 0.0 &&
+        path_is_same_file(profile_folder(sound->hub->settings.headset.profile).text, arguments[0]))
+        sound_trust_latency(sound);
+    sound_reload(sound);
+    return json_null();
+}
+
 struct sound *sound_new(struct hub *hub, struct report *report)
 {
     struct sound *sound = allocate(1, sizeof *sound);
@@ -198,7 +235,7 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         return NULL;
     }
     static const struct hub_verb VERBS[] = {
-        {"reset", 0, reset_compensation}, {"status", 0, status_for_ctl}, {0}};
+        {"reset", 0, reset_compensation}, {"status", 0, status_for_ctl}, {"measured", 1, take_measurement}, {0}};
     hub_join(hub, (struct hub_member){sound, on_change, describe, add_readings, .verbs = VERBS});
     request_design(sound);
     return sound;

@@ -17,6 +17,14 @@ struct engine *sound_engine(const struct sound *sound);
 void sound_restart(struct sound *sound, double rate_hz);
 
 void sound_set_stream(struct sound *sound, struct stream stream);
+
+/* The round trip may have jumped, for a reason that is a constant. It is in doubt until it is
+ * rechecked, set or measured anew, or trusted again for a device that was opened anew. */
+void sound_doubt_latency(struct sound *sound, const char *reason);
+void sound_trust_latency(struct sound *sound);
+/* Why the stored round trip is not used, or NULL. */
+const char *sound_latency_doubt(const struct sound *sound);
+
 void sound_set_dose_spent(struct sound *sound, bool is_spent);
 
 /* 0 while there is no server. */

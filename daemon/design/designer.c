@@ -64,8 +64,10 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
     load_headset(designer, settings->headset.profile, stream.rate_hz);
     if (stream.open) {
         tune_hearthrough(designer, settings, tuning);
-        sources_tune(&designer->sources, settings, designer->files_are_doubted, tuning);
-        headphones_tune(&designer->headphones, settings, designer->files_are_doubted, tuning);
+        if (!stream.drops_sources) {
+            sources_tune(&designer->sources, settings, designer->files_are_doubted, tuning);
+            headphones_tune(&designer->headphones, settings, designer->files_are_doubted, tuning);
+        }
         calibration_tune(&designer->calibration, settings, &designer->headset,
                          long_filter_trusted_latency_ms(&designer->long_filter, settings,
                                                         &designer->headset, stream),

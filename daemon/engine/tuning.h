@@ -22,6 +22,7 @@ struct stream {
     double checked_latency_ms; /* found on this very stream, or 0 */
     struct volumes volumes;
     bool dose_is_spent;
+    bool drops_sources; /* in an overload */
 };
 
 struct protection_tuning {

@@ -69,11 +69,11 @@ struct device *device_open(const struct backend_type *type, const struct wiring 
         const char *peer = wiring->peers[port / EARS][port % EARS];
         good = !peer || backend->type->link(backend, port, peer, report);
     }
-    if (!good) {
+    if (!good || !backend_settle(backend, period_frames, report)) {
         device_close(device);
         return NULL;
     }
-    const struct backend_state state = backend_settle(backend, period_frames);
+    const struct backend_state state = backend_state(backend);
     device->wait_frames =
         SETTLE_PERIODS * state.period_frames + ms_to_frames(SETTLE_MS, state.rate_hz);
     cycle_resume(&backend->cycle, state.rate_hz);
@@ -123,6 +123,15 @@ static bool wait_for_take(struct device *device, struct progress *progress, stru
     return true;
 }
 
+/* Between JACK's clients an xrun delays the period, and only a sound card loses sound by it. */
+static bool had_no_xrun(const struct device *device, uint32_t xruns_before, struct report *report)
+{
+    return backend_count_xruns(device->backend) == xruns_before ||
+           (device->backend->type == &jack_backend && !backend_has_device(device->backend)) ||
+           report_add(report, "there was an xrun during the take, which moves the round trip; try "
+                              "again, with a longer period if it keeps happening");
+}
+
 bool device_take(struct device *device, const struct response *sound, enum pair output,
                  size_t frames, const char *label, struct take *take, struct report *report)
 {
@@ -135,11 +144,13 @@ bool device_take(struct device *device, const struct response *sound, enum pair 
     for (size_t pair = PAIR_MIC; pair < PAIR_COUNT; pair++)
         for (size_t ear = 0; ear < EARS; ear++)
             device->take.pairs[pair][ear] = response_new(frames);
+    const uint32_t xruns = backend_count_xruns(device->backend);
     atomic_store(&device->position, 0);
     atomic_store(&device->busy, true);
 
     struct progress progress = {.label = label};
-    const bool good = wait_for_take(device, &progress, report);
+    const bool good =
+        wait_for_take(device, &progress, report) && had_no_xrun(device, xruns, report);
     progress_end(&progress);
     *take = (struct take){0};
     if (good) {

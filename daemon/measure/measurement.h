@@ -13,6 +13,7 @@ struct measurement {
     struct settings settings;
     struct path config, folder; /* hearthru.cfg, and the profile to write */
     const struct backend_type *backend;
+    const char *daemon_name;
     struct wiring wiring;
     bool unattended, is_worn;
     size_t repeats;            /* 0 for the step's own number */

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "daemon/base/text.h"
+#include "daemon/control/ctl_socket.h"
 #include "daemon/files/atomic_file.h"
 #include "daemon/files/cfg_edit.h"
 #include "daemon/files/cfg_file.h"
@@ -67,6 +68,9 @@ bool store_round_trip(const struct measurement *measurement, double time_ms, dou
                                     "latency.rate", texts[3],         NULL};
     if (!make_if_new(measurement, report) || !edit(measurement, settings, report))
         return false;
+    json_decref(ctl_request(
+        measurement->daemon_name,
+        (const char *[]){"measured", path_absolute(measurement->folder.text).text}, 2, NULL));
     printf("The round trip is %.3f ms (%.2f frames), with a spread of %.3f ms.\n", time_ms,
            time_ms * measurement->rate_hz / 1000.0, spread_ms);
     if (measurement->settings.headset.latency_ms > 0.0)

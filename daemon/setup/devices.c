@@ -15,7 +15,7 @@ struct backend *observer_open(const struct backend_type *type, const char *name,
     spec.name = name;
     struct backend *backend = backend_open(type, &spec, report);
     if (backend)
-        backend_settle(backend, 0);
+        backend_settle(backend, 0, NULL);
     return backend;
 }
 

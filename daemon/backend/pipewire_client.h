@@ -1,0 +1,32 @@
+/* What the files of the PipeWire back end share. All need the thread loop's lock. */
+#pragma once
+
+#include <pipewire/filter.h>
+
+#include "daemon/backend/pipewire_links.h"
+#include "daemon/backend/pipewire_offers.h"
+#include "daemon/backend/pipewire_settle.h"
+#include "daemon/backend/pipewire_xruns.h"
+
+enum { PIPEWIRE_MOST_FRAMES = 16384 };
+
+struct pipewire {
+    struct backend backend;
+    struct remote remote;
+    struct pw_filter *filter;
+    struct spa_hook filter_listener;
+    void *ports[BACKEND_MAX_PORTS];
+    struct pw_proxy *spare_driver; /* may be NULL */
+    struct own_links links;
+    struct offers offers;
+    struct settler settler;
+    struct xrun_counter xruns;
+    /* The audio thread's. An unlinked port has no buffer of its own. */
+    float silence[PIPEWIRE_MOST_FRAMES], discarded[PIPEWIRE_MOST_FRAMES];
+};
+
+static inline const struct object *own_port(const struct pipewire *pipewire, size_t port)
+{
+    return graph_port_of(&pipewire->remote.graph, pw_filter_get_node_id(pipewire->filter),
+                         pipewire->backend.cycle.spec->ports[port].name);
+}

@@ -1,0 +1,84 @@
+#include "daemon/backend/pipewire_client.h"
+#include "dsp/core/stereo.h"
+
+/* An offered device gets its ports only once the session manager has set it up, and may get new
+ * ones when that restarts. */
+static void on_global(void *context, uint32_t id, uint32_t permissions, const char *type,
+                      uint32_t version, const struct spa_dict *properties)
+{
+    static const char *const FAR_PORTS[][EARS] = {
+        [INPUT] = {"monitor_FL", "monitor_FR"}, [OUTPUT] = {"input_FL", "input_FR"}};
+    (void)permissions, (void)version, (void)properties;
+    struct pipewire *pipewire = context;
+    const struct client_spec *spec = pipewire->backend.cycle.spec;
+    if (!spa_streq(type, PW_TYPE_INTERFACE_Port))
+        return;
+    for (size_t i = 0; i < spec->offer_count; i++) {
+        struct pw_proxy *node = pipewire->offers.nodes[i];
+        for (size_t ear = 0; node && ear < EARS; ear++) {
+            const size_t port = spec->offers[i].left_port + ear;
+            const struct object *far =
+                graph_port_of(&pipewire->remote.graph, pw_proxy_get_bound_id(node),
+                              FAR_PORTS[spec->ports[port].direction][ear]);
+            if (far && far->id == id)
+                own_links_add(&pipewire->links, own_port(pipewire, port), far, true);
+        }
+    }
+}
+
+static struct pw_proxy *create(const struct pipewire *pipewire, const struct offer_spec *offer)
+{
+    const struct client_spec *spec = pipewire->backend.cycle.spec;
+    const bool is_sink = spec->ports[offer->left_port].direction == INPUT;
+    /* The lowest priorities leave the default device and the graph's clock to real hardware. */
+    struct pw_properties *properties = pw_properties_new(
+        PW_KEY_FACTORY_NAME, "support.null-audio-sink", PW_KEY_MEDIA_CLASS,
+        is_sink ? "Audio/Sink" : "Audio/Source/Virtual", "audio.position", "FL,FR",
+        "monitor.channel-volumes", "true", PW_KEY_NODE_VIRTUAL, "true", PW_KEY_PRIORITY_SESSION,
+        "0", PW_KEY_PRIORITY_DRIVER, "0", OFFER_KEY, "true",
+        NULL);
+    pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s.%s", spec->name, offer->name);
+    pw_properties_setf(properties, PW_KEY_NODE_DESCRIPTION, "%s %s", spec->name,
+                       offer->description);
+    if (pipewire->offers.forced_period)
+        pw_properties_setf(properties, PW_KEY_NODE_FORCE_QUANTUM, "%zu",
+                           pipewire->offers.forced_period);
+    struct pw_proxy *proxy =
+        pw_core_create_object(pipewire->remote.core, "adapter", PW_TYPE_INTERFACE_Node,
+                              PW_VERSION_NODE, &properties->dict, 0);
+    pw_properties_free(properties);
+    return proxy;
+}
+
+static void set(struct pipewire *pipewire, bool exist)
+{
+    static const struct pw_registry_events EVENTS = {PW_VERSION_REGISTRY_EVENTS,
+                                                     .global = on_global};
+    const struct client_spec *spec = pipewire->backend.cycle.spec;
+    struct offers *offers = &pipewire->offers;
+    if (exist == offers->exist)
+        return;
+    offers->exist = exist;
+    if (exist)
+        pw_registry_add_listener(pipewire->remote.graph.registry, &offers->registry_listener,
+                                 &EVENTS, pipewire);
+    else
+        spa_hook_remove(&offers->registry_listener);
+    for (size_t i = 0; i < spec->offer_count; i++) {
+        if (offers->nodes[i])
+            pw_proxy_destroy(offers->nodes[i]);
+        offers->nodes[i] = exist ? create(pipewire, &spec->offers[i]) : NULL;
+    }
+}
+
+/* On an old server each one forces the period too, so that its players keep that while a change of
+ * rate has the links down. The filter's later choice wins over theirs, unless that is none. */
+void offers_set(struct pipewire *pipewire, bool exist)
+{
+    const size_t period = pipewire->remote.graph.is_recent ? 0 : pipewire->settler.forced_period;
+    if (pipewire->offers.forced_period && !period)
+        set(pipewire, false);
+    if (!pipewire->offers.exist)
+        pipewire->offers.forced_period = period;
+    set(pipewire, exist);
+}

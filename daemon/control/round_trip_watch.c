@@ -1,0 +1,80 @@
+#include "daemon/control/round_trip_watch.h"
+
+#include <string.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/settings/settings.h"
+
+#define XRUN_POLL_S 0.5
+
+static bool share_a_clock(const struct peer *a, const struct peer *b)
+{
+    return a->buffering.clock[0] && strcmp(a->buffering.clock, b->buffering.clock) == 0;
+}
+
+const char *clock_doubt(const struct peer *capture, const struct peer *playback)
+{
+    if (!capture->buffering.clock[0] || !playback->buffering.clock[0] ||
+        share_a_clock(capture, playback))
+        return NULL;
+    return capture->is_alsa && strcmp(capture->device, playback->device) == 0
+               ? "capture and playback have different clocks without the rule, so PipeWire "
+                 "resamples; run hearthru setup --rule"
+               : "capture and playback have different clocks";
+}
+
+static const char *find_doubt(struct backend *backend, const struct peer *capture,
+                              const struct peer *playback)
+{
+    const char *doubt = clock_doubt(capture, playback);
+    struct peer driver;
+    if (doubt || !backend->type->find_driver || !backend->type->find_driver(backend, &driver) ||
+        driver.node == capture->node || driver.node == playback->node ||
+        share_a_clock(&driver, playback))
+        return doubt;
+    return "another device is the graph's driver, so PipeWire resamples the headset";
+}
+
+static struct round_trip_news look(struct round_trip_watch *watch, struct backend *backend,
+                                   bool has_headset, const char *interruption)
+{
+    struct peer capture;
+    struct peer playback;
+    const bool captures = backend->type->find_linked_device(backend, PORT_MIC_L, &capture);
+    const bool plays = backend->type->find_linked_device(backend, PORT_OUT_L, &playback);
+    struct round_trip_news news = {.doubt = captures && plays
+                                                ? find_doubt(backend, &capture, &playback)
+                                                : NULL};
+    const uint32_t xruns = backend_state(backend).xruns;
+    /* Between JACK's clients nothing is buffered. On PipeWire a client may stand before a card. */
+    if (captures || plays || (has_headset && backend->type == &pipewire_backend))
+        news.jump = interruption          ? interruption
+                    : xruns != watch->xruns ? "an xrun may have moved the round trip"
+                    : watch->had_doubt && !news.doubt
+                        ? "a change of the graph's driver may have moved the round trip"
+                        : NULL;
+    watch->xruns = xruns;
+    watch->had_doubt = news.doubt != NULL;
+    if (backend->type->poll_xruns && clock_now_s() - watch->polled_at_s > XRUN_POLL_S) {
+        backend->type->poll_xruns(backend);
+        watch->polled_at_s = clock_now_s();
+    }
+    return news;
+}
+
+struct round_trip_news round_trip_begin(struct round_trip_watch *watch, struct backend *backend,
+                                        bool has_headset)
+{
+    const bool has_run = watch->has_run;
+    const struct backend_state state = backend_state(backend);
+    *watch = (struct round_trip_watch){
+        .has_run = true, .xruns = backend->type->settle ? state.xruns_at_start : state.xruns};
+    return look(watch, backend, has_headset,
+                has_run ? "an interruption of the sound may have moved the round trip" : state.device_ran_on ? "the device was playing as its period changed, which moves the round trip" : NULL);
+}
+
+struct round_trip_news round_trip_look(struct round_trip_watch *watch, struct backend *backend,
+                                       bool has_headset)
+{
+    return look(watch, backend, has_headset, NULL);
+}
