@@ -10,7 +10,7 @@ PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 
 PACKAGES := jack liblo libconfig sndfile soxr fftw3f libsystemd jansson cairo libmysofa \
-            libpipewire-0.3 libmicrohttpd nettle libqrencode zlib
+            libpipewire-0.3 libmicrohttpd nettle libqrencode zlib alsa
 
 VARIANT_FLAGS_asan := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                       -fno-omit-frame-pointer

@@ -84,6 +84,15 @@ def card(pipewire):
 
 
 @pytest.fixture
+def desk(pipewire):
+    pipewire.add("speakers", node_description="Built-in Audio")
+    pipewire.add("laptop-mic", "Source/Virtual", node_description="Built-in Audio")
+    pipewire.add("bluez_output.1", node_description="Wireless Headset")
+    pipewire.add("bluez_input.1", "Source/Virtual", node_description="Wireless Headset")
+    return pipewire
+
+
+@pytest.fixture
 def background(stopped_jack, stopped_pipewire):
     """Starts processes, and ends them before the server. Each daemon must end cleanly."""
     started = []

@@ -4,7 +4,8 @@ UNIT_TESTS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,build/%,$(wildcard tests/fuzz/fuzz_*.c))
 TOOLS := build/tools/probe build/tools/offender build/tools/trap.so build/tools/wrong_clock.so \
-         build/tools/killer.so build/tools/bad_timing.so build/tools/alsa_card.so
+         build/tools/killer.so build/tools/bad_timing.so build/tools/alsa_card.so \
+         build/tools/burner.so
 ARM_CC ?= aarch64-linux-gnu-gcc
 ARM_TOOLS := $(if $(shell command -v $(ARM_CC)),build/tools/convolve-arm64)
 
@@ -20,6 +21,7 @@ test-programs: all tools
 	$(MAKE) VARIANT=fuzz CFLAGS="-O1 -g1" CC=clang fuzzers
 
 soak: all tools
+	ALL_STARTS=1 $(PYTHON) -m pytest -s tests/live/test_starts.py
 	SOAK_MINUTES=30 $(PYTHON) -m pytest -s tests/live/test_soak.py tests/live/test_saves.py
 
 fuzz: test-programs

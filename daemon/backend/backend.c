@@ -58,9 +58,11 @@ struct backend_state backend_state(const struct backend *backend)
                                   .rate_hz = atomic_load(&backend->cycle.rate_hz),
                                   .period_frames = atomic_load(&backend->cycle.period_frames),
                                   .cycles = atomic_load(&backend->cycle.ended),
-                                  .xruns = atomic_load(&backend->xruns), .device_ran_on = atomic_load(&backend->device_ran_on), .xruns_at_start = atomic_load(&backend->xruns_at_start),
+                                  .xruns = atomic_load(&backend->xruns),
+                                  .device_ran_on = atomic_load(&backend->device_ran_on),
+                                  .xruns_at_start = atomic_load(&backend->xruns_at_start),
                                   .port_changes = atomic_load(&backend->port_changes),
- .period_failures = atomic_load(&backend->period_failures)};
+                                  .period_failures = atomic_load(&backend->period_failures)};
 }
 
 static void keep_peer(void *kept, const struct peer *peer)
@@ -91,7 +93,8 @@ bool backend_settle(struct backend *backend, size_t period_frames, struct report
         if (flow == FLOW_SETTLED && state.cycles - first >= SETTLE_CYCLES)
             return true;
         if (!state.alive || clock_now_s() > give_up_s)
-            return report_add(report, "%s", cause.count ? cause.text : "the audio server has stalled");
+            return report_add(report, "%s",
+                              cause.count ? cause.text : "the audio server has stalled");
     }
 }
 

@@ -14,8 +14,8 @@ struct backend_state {
     double rate_hz;
     size_t period_frames;
     uint32_t cycles, xruns;
-    bool device_ran_on; /* for a player, where settle() would have restarted it */
-    uint32_t xruns_at_start; /* of the linked devices, where settle() started them */
+    bool device_ran_on;       /* for a player, where settle() would have restarted it */
+    uint32_t xruns_at_start;  /* of the linked devices, where settle() started them */
     uint32_t port_changes;    /* counts ports that came or went, anywhere on the server */
     uint32_t period_failures; /* counts failures of a device that persist at a forced period */
 };

@@ -45,15 +45,16 @@ static void on_state(void *context, enum pw_filter_state old, enum pw_filter_sta
 /* A timer in the filter's group, which runs it whenever no device does.
  *
  * A new rate or period suspends the graph, and the links come back one by one. Without this, the
- * filter would take its forced period from driver to driver meanwhile: to the loudspeakers, and to
- * each offered device, whose players crash on 0.3.65 as their period goes back and forth. The
- * offered devices cannot be in the group: 0.3.65 would start them with no ports, and crash itself. */
-static struct pw_proxy *create_spare_driver(const struct pipewire *pipewire, const char *group)
+ * filter would take its forced period from driver to driver meanwhile, to the loudspeakers and to
+ * each offered device, and suspend each in turn. On 0.3.65 the group would not run without links.
+ */
+static struct pw_proxy *create_spare_driver(const struct pipewire *pipewire)
 {
     struct pw_properties *properties =
-        pw_properties_new(PW_KEY_FACTORY_NAME, "support.node.driver", PW_KEY_NODE_GROUP, group,
-                          PW_KEY_PRIORITY_DRIVER, "0", NULL);
-    pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s-timer", pipewire->backend.cycle.spec->name);
+        pw_properties_new(PW_KEY_FACTORY_NAME, "support.node.driver", PW_KEY_NODE_GROUP,
+                          pipewire->group, PW_KEY_PRIORITY_DRIVER, "0", NULL);
+    pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s-timer",
+                       pipewire->backend.cycle.spec->name);
     struct pw_proxy *proxy =
         pw_core_create_object(pipewire->remote.core, "spa-node-factory", PW_TYPE_INTERFACE_Node,
                               PW_VERSION_NODE, &properties->dict, 0);
@@ -66,16 +67,15 @@ static bool create_filter(struct pipewire *pipewire, struct report *report)
     static const struct pw_filter_events FILTER_EVENTS = {
         PW_VERSION_FILTER_EVENTS, .state_changed = on_state, .process = on_process};
     const struct client_spec *spec = pipewire->backend.cycle.spec;
-    char group[DEVICE_TEXT_BYTES];
-    text_format(group, sizeof group, "hearthru-%d", getpid());
-    if (spec->port_count)
-        pipewire->spare_driver = create_spare_driver(pipewire, group);
+    text_format(pipewire->group, sizeof pipewire->group, "hearthru-%d", getpid());
+    if (spec->port_count && pipewire->remote.graph.is_recent)
+        pipewire->spare_driver = create_spare_driver(pipewire);
     pipewire->filter =
         pw_filter_new(pipewire->remote.core, spec->name,
                       pw_properties_new(PW_KEY_NODE_NAME, spec->name, PW_KEY_MEDIA_TYPE, "Audio",
                                         PW_KEY_MEDIA_CATEGORY, "Filter", PW_KEY_MEDIA_ROLE, "DSP",
-                                        PW_KEY_NODE_AUTOCONNECT, "false", PW_KEY_NODE_GROUP, group,
-                                        PW_KEY_NODE_ALWAYS_PROCESS, "true", NULL));
+                                        PW_KEY_NODE_AUTOCONNECT, "false", PW_KEY_NODE_GROUP,
+                                        pipewire->group, PW_KEY_NODE_ALWAYS_PROCESS, "true", NULL));
     if (!pipewire->filter)
         return report_add(report, "PipeWire does not make a filter: %s", strerror(errno));
     pw_filter_add_listener(pipewire->filter, &pipewire->filter_listener, &FILTER_EVENTS, pipewire);

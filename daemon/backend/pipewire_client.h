@@ -16,6 +16,7 @@ struct pipewire {
     struct pw_filter *filter;
     struct spa_hook filter_listener;
     void *ports[BACKEND_MAX_PORTS];
+    char group[DEVICE_TEXT_BYTES];
     struct pw_proxy *spare_driver; /* may be NULL */
     struct own_links links;
     struct offers offers;

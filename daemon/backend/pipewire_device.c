@@ -96,9 +96,9 @@ void device_set_buffering(const struct graph *graph, const struct object *port,
     struct spa_pod_frame frame;
     spa_pod_builder_push_object(&builder, &frame, SPA_TYPE_OBJECT_Props, SPA_PARAM_Props);
     spa_pod_builder_prop(&builder, SPA_PROP_params, 0);
-    spa_pod_builder_add_struct(&builder, SPA_POD_String(CLOCK_KEY), SPA_POD_String(buffering->clock),
-                               SPA_POD_String(PERIOD_KEY), SPA_POD_Int(buffering->period_frames),
-                               SPA_POD_String(HEADROOM_KEY),
+    spa_pod_builder_add_struct(&builder, SPA_POD_String(CLOCK_KEY),
+                               SPA_POD_String(buffering->clock), SPA_POD_String(PERIOD_KEY),
+                               SPA_POD_Int(buffering->period_frames), SPA_POD_String(HEADROOM_KEY),
                                SPA_POD_Int(buffering->headroom_frames));
     pw_node_set_param((struct pw_node *)node->proxy, SPA_PARAM_Props, 0,
                       spa_pod_builder_pop(&builder, &frame));

@@ -35,8 +35,7 @@ static struct pw_proxy *create(const struct pipewire *pipewire, const struct off
         PW_KEY_FACTORY_NAME, "support.null-audio-sink", PW_KEY_MEDIA_CLASS,
         is_sink ? "Audio/Sink" : "Audio/Source/Virtual", "audio.position", "FL,FR",
         "monitor.channel-volumes", "true", PW_KEY_NODE_VIRTUAL, "true", PW_KEY_PRIORITY_SESSION,
-        "0", PW_KEY_PRIORITY_DRIVER, "0", OFFER_KEY, "true",
-        NULL);
+        "0", PW_KEY_PRIORITY_DRIVER, "0", OFFER_KEY, "true", NULL);
     pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s.%s", spec->name, offer->name);
     pw_properties_setf(properties, PW_KEY_NODE_DESCRIPTION, "%s %s", spec->name,
                        offer->description);
@@ -72,7 +71,8 @@ static void set(struct pipewire *pipewire, bool exist)
 }
 
 /* On an old server each one forces the period too, so that its players keep that while a change of
- * rate has the links down. The filter's later choice wins over theirs, unless that is none. */
+ * rate has the links down: they crash if it goes back and forth. The filter's later choice wins
+ * over theirs, unless that is none. */
 void offers_set(struct pipewire *pipewire, bool exist)
 {
     const size_t period = pipewire->remote.graph.is_recent ? 0 : pipewire->settler.forced_period;

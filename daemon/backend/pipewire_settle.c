@@ -40,19 +40,21 @@ static void update_filter(struct pipewire *pipewire)
     const char *runs = settler->rests ? "false" : "true";
     char period[sizeof "4294967295"];
     text_format(period, sizeof period, "%u", (unsigned)settler->forced_period);
-    const struct spa_dict_item items[] = {{PW_KEY_NODE_FORCE_QUANTUM, period},
-                                          {PW_KEY_NODE_ALWAYS_PROCESS, runs},
-                                          {PW_KEY_NODE_WANT_DRIVER, runs}};
+    /* Of the three that make it rest, only the group has the server look at its graph anew. */
+    const struct spa_dict_item items[] = {
+        {PW_KEY_NODE_FORCE_QUANTUM, period},
+        {PW_KEY_NODE_GROUP, settler->rests ? "" : pipewire->group},
+        {PW_KEY_NODE_ALWAYS_PROCESS, runs},
+        {PW_KEY_NODE_WANT_DRIVER, runs}};
     pw_filter_update_properties(pipewire->filter, NULL, &SPA_DICT_INIT_ARRAY(items));
     remote_ask(&pipewire->remote);
 }
 
-/* From now on, what goes wrong may move the round trip of the devices that are about to start. */
+/* The devices are about to start. */
 static void mark_start(struct pipewire *pipewire)
 {
     pipewire->settler.was_negotiating = true;
     pipewire->settler.slow_periods_at_start = atomic_load(&pipewire->xruns.slow_periods);
-    atomic_store(&pipewire->backend.xruns_at_start, atomic_load(&pipewire->backend.xruns));
 }
 
 /* Forced, since a mere request stops at the server's minimum, which is 1024 in a virtual machine,
@@ -225,13 +227,15 @@ static void act(struct pipewire *pipewire, enum finding finding, const char *cau
     struct settler *settler = &pipewire->settler;
     const bool is_late = is_out_of_patience(pipewire, finding);
     /* Unlinking would wait for our own audio thread. */
-    const bool is_stuck = finding == NO_CYCLES && is_late && cycle_is_stuck(&pipewire->backend.cycle);
+    const bool is_stuck =
+        finding == NO_CYCLES && is_late && cycle_is_stuck(&pipewire->backend.cycle);
     if (finding == FAILED || (finding > OTHERS_NEGOTIATE && is_late && !is_stuck))
         take_down(pipewire, cause);
     else if (period_frames != settler->forced_period &&
              (finding == ALL_WELL || (finding == OTHERS_NEGOTIATE && is_late)))
         force_period(pipewire, period_frames);
-    else if (settler->restarts_left && finding <= OTHERS_NEGOTIATE && has_run_since_change(pipewire))
+    else if (settler->restarts_left && finding <= OTHERS_NEGOTIATE &&
+             has_run_since_change(pipewire))
         restart_unless_clean(pipewire);
     else if (finding > OTHERS_NEGOTIATE)
         remote_ask(&pipewire->remote);
@@ -277,8 +281,10 @@ enum flow settler_step(struct pipewire *pipewire, size_t period_frames, struct r
     char cause[sizeof settler->cause];
     const enum finding finding = examine(pipewire, cause, sizeof cause);
     /* Periods of the spare timer say nothing of the device. */
-    if (settler->was_negotiating)
+    if (settler->was_negotiating) {
         settler->cycles_at_change = backend_state(&pipewire->backend).cycles;
+        atomic_store(&pipewire->backend.xruns_at_start, atomic_load(&pipewire->backend.xruns));
+    }
     settler->was_negotiating &= !is_answered;
     if (finding >= LINKS_NEGOTIATE)
         mark_start(pipewire);

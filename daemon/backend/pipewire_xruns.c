@@ -28,7 +28,8 @@ struct period_start xruns_begin_period(const struct spa_io_clock *clock)
                                  clock->id};
 }
 
-static bool is_late(const struct spa_io_clock *clock, const struct period_start *start, uint64_t end_ns)
+static bool is_late(const struct spa_io_clock *clock, const struct period_start *start,
+                    uint64_t end_ns)
 {
     if (!clock->rate.denom || clock->flags & SPA_IO_CLOCK_FLAG_FREEWHEEL)
         return false;
@@ -47,7 +48,8 @@ void xruns_end_period(struct pipewire *pipewire, const struct spa_io_clock *cloc
         atomic_fetch_add(&counter->slow_periods, 1);
     const bool goes_on =
         start->driver == counter->driver && start->duration == counter->period_frames;
-    const bool is_bad = goes_on && (start->position > counter->next_position || is_late(clock, start, end_ns));
+    const bool is_bad =
+        goes_on && (start->position > counter->next_position || is_late(clock, start, end_ns));
     /* The periods in which the driver catches up are one xrun. */
     if (is_bad && !counter->was_bad)
         atomic_fetch_add(&pipewire->backend.xruns, 1);
@@ -65,8 +67,8 @@ static uint32_t number_at(const struct spa_pod *fields, size_t index)
     int32_t number = 0;
     if (spa_pod_is_struct(fields))
         SPA_POD_STRUCT_FOREACH(fields, field)
-            if (index-- == 0)
-                spa_pod_get_int(field, &number);
+    if (index-- == 0)
+        spa_pod_get_int(field, &number);
     return (uint32_t)number;
 }
 
@@ -111,7 +113,7 @@ static void on_profile(void *context, const struct spa_pod *periods)
     bool is_ours = false;
     struct spa_pod *period;
     SPA_POD_STRUCT_FOREACH(periods, period)
-        is_ours |= read_period(pipewire, period, driver, &xruns);
+    is_ours |= read_period(pipewire, period, driver, &xruns);
     if (!is_ours)
         return;
     /* Most xruns show in both ways, and count once. */

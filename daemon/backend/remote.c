@@ -76,8 +76,8 @@ bool remote_sync(struct remote *remote)
 
 bool remote_open(struct remote *remote, struct backend *backend, struct report *report)
 {
-    static const struct pw_core_events EVENTS = {PW_VERSION_CORE_EVENTS, .info = on_info, .done = on_done,
-                                                 .error = on_error};
+    static const struct pw_core_events EVENTS = {PW_VERSION_CORE_EVENTS, .info = on_info,
+                                                 .done = on_done, .error = on_error};
     static bool library_is_ready;
     remote->backend = backend;
     atomic_store(&backend->cycle.rate_hz, TYPICAL_RATE_HZ);

@@ -1,7 +1,5 @@
 /* hearthru doctor: looks at the files, the server and the daemon, and gives each problem its
  * remedy. */
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "daemon/commands/commands.h"
@@ -13,45 +11,20 @@
 #include "daemon/files/assets.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/startup.h"
+#include "daemon/setup/device_checks.h"
 #include "daemon/setup/devices.h"
 
 /* Three periods make a round trip, and past 20 ms the room is heard twice. */
 #define LONGEST_GOOD_PERIOD_MS 6.0
 /* Linking and a change of period cause a few. */
-enum { HARMLESS_XRUNS = 10, LINE_BYTES = 1024 };
+enum { HARMLESS_XRUNS = 10 };
 
 struct doctor {
     struct settings settings;
-    json_t *status; /* NULL with no daemon */
-    size_t problems;
+    json_t *status;         /* NULL with no daemon */
+    const char *resampling; /* what has been told of it, or NULL */
+    struct findings findings;
 };
-
-/* In place of a remedy, for what holds its own advice and does not stop the sound. */
-static const char WARNING[] = "";
-
-/* With a remedy it is a problem, and with NULL all is well. */
-static void PRINTF_LIKE(4)
-    tell(struct doctor *doctor, const char *topic, const char *remedy, const char *format, ...)
-{
-    char line[LINE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    text_make_printable(line);
-    printf("%-8s %-11s %s\n", !remedy ? "ok" : remedy[0] ? "PROBLEM" : "WARNING", topic, line);
-    if (remedy && remedy[0]) {
-        printf("%-20s Remedy: %s\n", "", remedy);
-        doctor->problems++;
-    }
-}
-
-static void tell_report(struct doctor *doctor, const char *topic, const char *remedy,
-                        const struct report *report)
-{
-    for (const char *line = report->text; *line; line = text_next_line(line))
-        tell(doctor, topic, remedy, "%.*s", text_line_length(line), line);
-}
 
 static const char *text_in(const json_t *object, const char *key)
 {
@@ -59,79 +32,89 @@ static const char *text_in(const json_t *object, const char *key)
     return text ? text : "";
 }
 
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
 static void check_files(struct doctor *doctor, const struct startup *startup)
 {
     struct report report = {0};
     struct layers layers;
     if (startup_load(startup, &layers, &report))
-        tell(doctor, "config", NULL, "%s", startup_config_path(startup).text);
-    tell_report(doctor, "config", "mend that line; hearthru check tests the file", &report);
+        tell(&doctor->findings, "config", NULL, "%s", startup_config_path(startup).text);
+    tell_report(&doctor->findings, "config", "mend that line; hearthru check tests the file",
+                &report);
     layers_resolve(&layers, &doctor->settings);
 
     report = (struct report){0};
     const char *profile = doctor->settings.headset.profile;
     if (assets_check(&doctor->settings, &report))
-        tell(doctor, "profile", NULL, "%s",
+        tell(&doctor->findings, "profile", NULL, "%s",
              profile[0] ? profile : "none is set, which only allpass and matched need");
-    tell_report(doctor, "profile", "mend or remove that file, or measure it again", &report);
+    tell_report(&doctor->findings, "profile", "mend or remove that file, or measure it again",
+                &report);
 }
 
-static void check_devices(struct doctor *doctor, struct backend *backend)
+/* The daemon's own, which flags and live changes may have set. */
+static void take_links_in_use(struct doctor *doctor, const char *name)
 {
-    const struct link_settings links = links_wanted(&doctor->settings.links);
-    if (!links_are_set(&links))
-        tell(doctor, "devices", "run hearthru setup", "no headset is set");
-    for (size_t port = 0; port < HEADSET_PORTS; port++) {
-        struct peer peer;
-        const char *name = links.peers[port];
-        if (!name[0])
-            continue;
-        if (!backend_find_peer(backend, name, &peer))
-            tell(doctor, "devices", "plug the headset in, or run hearthru setup",
-                 "%s: there is no port %s", engine_ports[port].name, name);
-        else if (peer.is_bluetooth)
-            tell(doctor, "devices", "use a wired headset",
-                 "%s: %s is Bluetooth, which is far too slow", engine_ports[port].name,
-                 peer.description);
-        else
-            tell(doctor, "devices", NULL, "%s: %s", engine_ports[port].name, peer.name);
-    }
-    if (links_have_one_microphone(&links))
-        tell(doctor, "devices", "use a headset with a microphone at each ear",
-             "one mono microphone feeds both ears, so direction is lost");
+    for (size_t port = 0; doctor->status && port < HEADSET_PORTS; port++)
+        ctl_get(name, path_format("link.%s", engine_ports[port].name).text,
+                doctor->settings.links.peers[port], SETTING_TEXT_BYTES, NULL);
+}
+
+static const char *period_remedy(const struct doctor *doctor, bool is_jack)
+{
+    return is_jack ? "start jackd with -S, and with -p 64 for its driver"
+           : links_are_set(&doctor->settings.links)
+               ? "run hearthru setup --trial, which finds the shortest audio.period"
+               : "set a headset with hearthru setup";
+}
+
+static void check_round_trip(struct doctor *doctor, const json_t *audio)
+{
+    const char *doubt = text_in(audio, "latency_doubt");
+    if (strstr(doubt, "another device"))
+        tell(&doctor->findings, "latency",
+             "unlink that device from hearthru, or run hearthru setup --rule", "%s (%s)", doubt,
+             text_in(audio, "driver"));
+    else if (doubt[0] && !doctor->resampling)
+        tell(&doctor->findings, "latency", AS_WARNING,
+             "%s; replug the headset, or switch headset.recheck on", doubt);
 }
 
 static void check_audio(struct doctor *doctor, const json_t *audio)
 {
     const char *state = text_in(audio, "state");
     const bool runs = strcmp(state, "running") == 0 || strcmp(state, "fading in") == 0;
-    tell(doctor, "links", runs ? NULL : "see the server and the devices above", "the daemon is %s",
-         state);
+    tell(&doctor->findings, "links", runs ? NULL : "see the server and the devices above",
+         "the daemon is %s", state);
     if (!runs)
         return;
     const double period = json_number_value(json_object_get(audio, "period_frames"));
     const double asked = json_number_value(json_object_get(audio, "requested_period"));
     const double period_ms = 1000.0 * period / json_number_value(json_object_get(audio, "rate_hz"));
     const bool is_jack = strcmp(text_in(audio, "backend"), "jack") == 0;
-    tell(doctor, "period",
+    tell(&doctor->findings, "period",
          asked > 0 && period != asked
              ? "something else forces it; try pw-metadata -n settings 0 clock.force-quantum 0"
          : period_ms <= LONGEST_GOOD_PERIOD_MS ? NULL
-         : is_jack ? "start jackd with -S, and with -p 64 for its driver"
-                   : "set a headset, and audio.period to 64",
+                                               : period_remedy(doctor, is_jack),
          "%.0f frames, %.1f ms", period, period_ms);
     const double xruns = json_number_value(json_object_get(audio, "xruns"));
-    tell(doctor, "xruns",
+    tell(&doctor->findings, "xruns",
          xruns > HARMLESS_XRUNS ? "use a longer period, and see to real-time scheduling" : NULL,
          "%.0f since the server was joined", xruns);
+    check_round_trip(doctor, audio);
     const char *policy = text_in(audio, "policy");
-    tell(doctor, "scheduling",
+    tell(&doctor->findings, "scheduling",
          strcmp(policy, "SCHED_FIFO") == 0 || strcmp(policy, "SCHED_RR") == 0 ? NULL
          : is_jack ? "join the group audio, log in again, and start jackd with -R"
                    : "install rtkit, or join the group pipewire and log in again",
          "the audio thread runs under %s", policy);
     if (json_is_false(json_object_get(audio, "memory_is_locked")))
-        tell(doctor, "memory", WARNING,
+        tell(&doctor->findings, "memory", AS_WARNING,
              "not all of the audio thread's can be locked; join the group %s and log in again",
              is_jack ? "audio" : "pipewire");
 }
@@ -149,28 +132,29 @@ static void check_protection(struct doctor *doctor)
         headset_clear(&headset);
     }
     if (gap && gap[0])
-        tell(doctor, "protection", WARNING, "unprotected: %s", gap);
+        tell(&doctor->findings, "protection", AS_WARNING, "unprotected: %s", gap);
     else if (text_in(protection, "doubt")[0])
-        tell(doctor, "protection", WARNING, "the calibration is doubtful: %s",
+        tell(&doctor->findings, "protection", AS_WARNING, "the calibration is doubtful: %s",
              text_in(protection, "doubt"));
     else
-        tell(doctor, "protection", NULL, "calibrated");
+        tell(&doctor->findings, "protection", NULL, "calibrated");
     const json_t *warnings = json_object_get(protection, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        tell(doctor, "protection", WARNING, "%s", json_string_value(json_array_get(warnings, i)));
+        tell(&doctor->findings, "protection", AS_WARNING, "%s",
+             json_string_value(json_array_get(warnings, i)));
 }
 
 static void check_daemon(struct doctor *doctor, const struct report *absence)
 {
     const json_t *status = doctor->status;
     if (!status) {
-        tell_report(doctor, "daemon", "systemctl --user enable --now hearthru", absence);
+        tell_report(&doctor->findings, "daemon", "systemctl --user enable --now hearthru", absence);
         return;
     }
     check_audio(doctor, json_object_get(status, "audio"));
     const char *fallback = text_in(json_object_get(status, "design"), "reason");
     if (fallback[0])
-        tell(doctor, "design", "measure what is missing, or switch headset.recheck on",
+        tell(&doctor->findings, "design", "measure what is missing, or switch headset.recheck on",
              "magnitude-only, since %s", fallback);
     bool osc_is_well = true;
     const json_t *problems = json_object_get(status, "problems");
@@ -178,14 +162,19 @@ static void check_daemon(struct doctor *doctor, const struct report *absence)
         const char *problem = json_string_value(json_array_get(problems, i));
         const bool is_of_port = strstr(problem, "cannot listen");
         osc_is_well &= !is_of_port;
-        if (strncmp(problem, "waiting", strlen("waiting")) != 0)
-            tell(doctor, is_of_port ? "ports" : "daemon",
-                 is_of_port ? "end the program that has it, or change the setting"
-                            : "mend that, and the daemon takes it up",
+        if (strstr(problem, "has failed") || strstr(problem, "does not start"))
+            tell(&doctor->findings, "links", FAILED_DEVICE_REMEDY, "%s", problem);
+        else if (starts_with(problem, "overload"))
+            tell(&doctor->findings, "load", "do as it says", "%s", problem);
+        else if (is_of_port)
+            tell(&doctor->findings, "ports", "end the program that has it, or change the setting",
                  "%s", problem);
+        else if (!starts_with(problem, "waiting"))
+            tell(&doctor->findings, "daemon", "mend that, and the daemon takes it up", "%s",
+                 problem);
     }
     if (osc_is_well)
-        tell(doctor, "ports", NULL, "OSC: %s, web page: %s", text_in(status, "osc"),
+        tell(&doctor->findings, "ports", NULL, "OSC: %s, web page: %s", text_in(status, "osc"),
              text_in(status, "web"));
 }
 
@@ -200,16 +189,17 @@ static void examine(struct doctor *doctor, struct startup *startup, const char *
         backend_find(text_in(json_object_get(doctor->status, "audio"), "backend"), &type,
                      &(struct report){0});
     check_files(doctor, startup);
+    take_links_in_use(doctor, name);
 
     struct report report = {0};
     struct backend *backend = observer_open(type, "hearthru-doctor", &report);
-    tell_report(doctor, "server", "systemctl --user start pipewire wireplumber, or start jackd",
-                &report);
+    tell_report(&doctor->findings, "server",
+                "systemctl --user start pipewire wireplumber, or start jackd", &report);
     if (backend) {
         const bool runs = backend_state(backend).cycles > 0;
-        tell(doctor, "server", runs ? NULL : "restart it", "%s%s", backend->type->name,
+        tell(&doctor->findings, "server", runs ? NULL : "restart it", "%s%s", backend->type->name,
              runs ? "" : " has stalled");
-        check_devices(doctor, backend);
+        doctor->resampling = check_devices(&doctor->findings, backend, &doctor->settings.links);
     }
     backend_close(backend);
     check_daemon(doctor, &absence);
@@ -241,5 +231,5 @@ int command_doctor(char *const arguments[])
         return usage_error(&usage, "%s", report.text);
     struct doctor doctor = {0};
     examine(&doctor, &startup, name, type);
-    return doctor.problems ? EXIT_FAILURE : EXIT_SUCCESS;
+    return doctor.findings.problems ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -47,12 +47,13 @@ static bool mute_daemon(const char *name, bool *was_playing, struct report *repo
 {
     if (!ctl_is_running(name))
         return true;
-    json_t *mute = ctl_request(name, (const char *[]){"get", "mute"}, 2, report);
-    *was_playing = mute && strcmp(json_string_value(mute), "false") == 0;
-    json_decref(mute);
+    char mute[sizeof "false"];
+    if (!ctl_get(name, "mute", mute, sizeof mute, report))
+        return false;
+    *was_playing = strcmp(mute, "false") == 0;
     if (*was_playing)
         puts("The daemon is muted while you measure.");
-    return mute && ctl_request(name, (const char *[]){"set", "mute", "true"}, 3, report);
+    return ctl_set(name, "mute", "true", report);
 }
 
 /* Off the head, an earpiece next to its microphone would howl. Only the user knows where it is. */
@@ -62,7 +63,7 @@ static void unmute_daemon(const struct measurement *measurement, const char *nam
     if ((measurement->unattended && measurement->is_worn) ||
         (!measurement->unattended &&
          prompt("Put the headset back on, and press Enter to unmute.", NULL, 0)))
-        ctl_request(name, (const char *[]){"set", "mute", "false"}, 3, report);
+        ctl_set(name, "mute", "false", report);
     else
         puts(
             "\nThe daemon stays muted. With the headset back on, run: hearthru ctl set mute false");

@@ -9,33 +9,37 @@
 #include "daemon/commands/prompt.h"
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
-#include "daemon/files/atomic_file.h"
-#include "daemon/files/cfg_edit.h"
 #include "daemon/files/cfg_file.h"
 #include "daemon/files/startup.h"
-#include "daemon/files/text_file.h"
 #include "daemon/setup/child.h"
-#include "daemon/setup/rule.h"
+#include "daemon/setup/round_trip.h"
+#include "daemon/setup/undo.h"
 
 #define QUIET_TRIM_DB (-30.0)
 #define TRIM_STEP_DB 3.0
+#define TRIAL_S 10.0
 enum { ANSWER_BYTES = 128, MOST_STEPS_AT_ONCE = 3, START_POLL_MS = 20, START_POLLS = 250 };
 
 struct setup {
     struct startup startup;
     const char *backend_name, *device, *capture_word, *playback_word;
     double trim_db; /* NAN unless given */
-    bool only_lists, unattended, measures, writes_rule, enables;
+    double trial_s;
+    bool only_lists, undoes, unattended, takes_pro_audio, runs_trial, writes_rule, measures,
+        enables;
 
+    struct backend *backend;
+    struct device_list *list;
     struct path config;
     struct settings settings;
-    const struct sound_device *capture, *playback;
+    struct headset_devices headset;
 };
 
-static const struct sound_device *choose(const struct setup *setup, const struct device_list *list,
-                                         const char *word, const struct sound_device *proposal,
+static const struct sound_device *choose(const struct setup *setup, const char *word,
+                                         const struct sound_device *proposal,
                                          enum direction direction, struct report *report)
 {
+    const struct device_list *list = setup->list;
     char answer[ANSWER_BYTES] = "";
     if (!word && !setup->unattended) {
         printf("Which has the headset's %s?", direction == OUTPUT ? "microphones" : "earpieces");
@@ -54,49 +58,37 @@ static const struct sound_device *choose(const struct setup *setup, const struct
     return proposal;
 }
 
-static bool choose_devices(struct setup *setup, const struct device_list *list,
-                           struct report *report)
+static bool choose_devices(struct setup *setup, struct report *report)
 {
-    setup->capture = choose(setup, list, setup->capture_word ? setup->capture_word : setup->device,
-                            devices_propose(list), OUTPUT, report);
-    if (!setup->capture)
+    setup->headset.capture =
+        choose(setup, setup->capture_word ? setup->capture_word : setup->device,
+               devices_propose(setup->list), OUTPUT, report);
+    if (!setup->headset.capture)
         return false;
-    setup->playback =
-        choose(setup, list, setup->playback_word ? setup->playback_word : setup->device,
-               setup->capture->counts[INPUT] ? setup->capture : NULL, INPUT, report);
-    if (!setup->playback)
+    setup->headset.playback = choose(
+        setup, setup->playback_word ? setup->playback_word : setup->device,
+        setup->headset.capture->counts[INPUT] ? setup->headset.capture : NULL, INPUT, report);
+    if (!setup->headset.playback)
         return false;
-    if (setup->capture->first.is_bluetooth || setup->playback->first.is_bluetooth)
+    if (setup->headset.capture->first.is_bluetooth || setup->headset.playback->first.is_bluetooth)
         puts("Bluetooth is far too slow for hear-through: you will hear the room twice.");
-    if (setup->capture->counts[OUTPUT] < EARS)
+    if (setup->headset.capture->counts[OUTPUT] < EARS)
         puts("It has one microphone, which will feed both ears, so direction is lost.");
     return true;
 }
 
-/* A first config starts from the commented one. */
-static bool copy_shipped_config(const char *path, struct report *report)
-{
-    if (path_exists(path))
-        return true;
-    char *text = text_file_read(path_in_shipped("hearthru.cfg").text, report);
-    const bool good = text && path_make_folders(path_folder(path).text, report) &&
-                      atomic_file_save(path, text, report);
-    free(text);
-    return good;
-}
-
 static bool write_config(const struct setup *setup, struct report *report)
 {
-    const struct cfg_quoted ports[] = {cfg_quote(setup->capture->ports[OUTPUT][LEFT]),
-                                       cfg_quote(setup->capture->ports[OUTPUT][RIGHT]),
-                                       cfg_quote(setup->playback->ports[INPUT][LEFT]),
-                                       cfg_quote(setup->playback->ports[INPUT][RIGHT])};
+    const struct cfg_quoted ports[] = {
+        cfg_quote(setup->headset.capture->ports[OUTPUT][LEFT].name),
+        cfg_quote(setup->headset.capture->ports[OUTPUT][RIGHT].name),
+        cfg_quote(setup->headset.playback->ports[INPUT][LEFT].name),
+        cfg_quote(setup->headset.playback->ports[INPUT][RIGHT].name)};
     const struct path trim = path_format("%g", setup->trim_db);
     const char *const settings[] = {"link.mic_l",   ports[0].text, "link.mic_r", ports[1].text,
                                     "link.out_l",   ports[2].text, "link.out_r", ports[3].text,
                                     "headset.trim", trim.text,     NULL};
-    return copy_shipped_config(setup->config.text, report) &&
-           cfg_edit(setup->config.text, settings, report);
+    return undoable_config_edit(setup->config.text, settings, report);
 }
 
 static bool step_trim(struct setup *setup, const char *answer, struct report *report)
@@ -105,9 +97,7 @@ static bool step_trim(struct setup *setup, const char *answer, struct report *re
     const double steps =
         (double)smaller(strspn(answer, "+"), MOST_STEPS_AT_ONCE) - (double)strspn(answer, "-");
     setup->trim_db = value_clamped(trim, setup->trim_db + TRIM_STEP_DB * steps).number;
-    return ctl_request(DEFAULT_CLIENT_NAME,
-                       (const char *[]){"set", trim->name, path_format("%g", setup->trim_db).text},
-                       3, report);
+    return ctl_set(DEFAULT_CLIENT_NAME, trim->name, path_format("%g", setup->trim_db).text, report);
 }
 
 /* Through the running daemon, or one that is started for the purpose. */
@@ -156,31 +146,62 @@ static bool measure_latency(const struct setup *setup, struct report *report)
         return report_add(report,
                           "the latency is not measured; hearthru measure latency tries again");
     return setup->settings.headset.profile[0] ||
-           cfg_edit(setup->config.text,
-                    (const char *[]){"headset.profile", "\"" FIRST_PROFILE "\"", NULL}, report);
+           undoable_config_edit(setup->config.text,
+                                (const char *[]){"headset.profile", "\"" FIRST_PROFILE "\"", NULL},
+                                report);
 }
 
-static bool offer_the_rest(const struct setup *setup, bool is_pipewire, struct report *report)
+static bool is_on_pipewire(const struct setup *setup)
+{
+    return setup->backend->type == &pipewire_backend;
+}
+
+static bool offer_pro_audio(struct setup *setup, struct report *report)
+{
+    if (!headset_lacks_pro_audio(&setup->headset)) {
+        if (setup->takes_pro_audio && !setup->headset.playback->first.has_pro_audio)
+            puts("This device has no Pro Audio profile.");
+        return true;
+    }
+    return !is_wanted(setup, setup->takes_pro_audio,
+                      "Switch it to the Pro Audio profile, which has the shortest round trip?") ||
+           switch_to_pro_audio(setup->backend, &setup->list, &setup->headset, report);
+}
+
+/* Before the level is set, which is hard to judge through xruns. */
+static bool offer_trial(struct setup *setup, struct report *report)
+{
+    if (!setup->runs_trial && headset_is_alsa(&setup->headset))
+        setup->runs_trial = is_wanted(setup, false,
+                                      "Find the shortest period that runs without xruns, and write "
+                                      "WirePlumber's rule for it?");
+    return !setup->runs_trial || shorten_by_trial(setup->backend, &setup->headset,
+                                                  setup->config.text, setup->trial_s, report);
+}
+
+static bool offer_the_rest(const struct setup *setup, struct report *report)
 {
     bool good = true;
-    const bool wrote_rule =
-        is_pipewire && is_wanted(setup, setup->writes_rule,
-                                 "Write WirePlumber's low-latency rule for this device?");
-    if (wrote_rule)
-        good = rule_write(setup->capture, setup->playback, setup->settings.period_frames, report);
-    if ((setup->measures || !wrote_rule) &&
+    const bool writes_rule = is_on_pipewire(setup) && !setup->runs_trial &&
+                             is_wanted(setup, setup->writes_rule,
+                                       "Write WirePlumber's low-latency rule for this device?");
+    if (writes_rule)
+        good = shorten_by_rule(setup->backend, &setup->headset,
+                               (uint32_t)setup->settings.period_frames, report);
+    const bool rule_is_to_come = writes_rule && !headset_is_alsa(&setup->headset);
+    if ((setup->measures || !rule_is_to_come) &&
         is_wanted(setup, setup->measures, "Measure the latency now?"))
         good = measure_latency(setup, report) && good;
     if (is_wanted(setup, setup->enables, "Start hearthru now and at every login?"))
-        good = child_run((const char *[]){"systemctl", "--user", "enable", "--now",
+        good = undo_record_service(report) &&
+               child_run((const char *[]){"systemctl", "--user", "enable", "--now",
                                           "hearthru.service", NULL},
                          report) &&
                good;
     return good;
 }
 
-static bool configure(struct setup *setup, const struct device_list *list, bool is_pipewire,
-                      struct report *report)
+static bool configure(struct setup *setup, struct report *report)
 {
     struct layers layers;
     setup->config = startup_config_path(&setup->startup);
@@ -189,39 +210,52 @@ static bool configure(struct setup *setup, const struct device_list *list, bool 
     else if (!startup_load(&setup->startup, &layers, report))
         return false;
     layers_resolve(&layers, &setup->settings);
-    if (!choose_devices(setup, list, report))
+    if (!choose_devices(setup, report) || !offer_pro_audio(setup, report))
+        return false;
+    /* Without the trial's result the rest is still of use. */
+    const bool trial_went_well = offer_trial(setup, report);
+    if (interrupt_has_come())
         return false;
 
     const bool asks_level = isnan(setup->trim_db) && !setup->unattended;
-    const bool is_same =
-        strcmp(setup->settings.links.peers[PORT_OUT_L], setup->playback->ports[INPUT][LEFT]) == 0;
+    const bool is_same = strcmp(setup->settings.links.peers[PORT_OUT_L],
+                                headset_port(&setup->headset, INPUT)->name) == 0;
     if (isnan(setup->trim_db))
         setup->trim_db = is_same && !asks_level ? setup->settings.headset.trim_db : QUIET_TRIM_DB;
     if (!write_config(setup, report) || (asks_level && !set_level_by_ear(setup, report)))
         return false;
     printf("Wrote %s, with headset.trim at %g dB.\n", setup->config.text, setup->trim_db);
-    return offer_the_rest(setup, is_pipewire, report);
+    return offer_the_rest(setup, report) && trial_went_well;
 }
 
 static bool run_setup(struct setup *setup, const struct backend_type *type, struct report *report)
 {
-    struct backend *backend = observer_open(type, "hearthru-setup", report);
-    if (!backend)
+    setup->backend = observer_open(type, "hearthru-setup", report);
+    if (!setup->backend)
         return false;
-    struct device_list *list = devices_list(backend);
-    const bool is_pipewire = backend->type == &pipewire_backend;
-    printf("Sound devices on %s:\n", backend->type->name);
-    backend_close(backend);
-    devices_print(list);
+    if (is_on_pipewire(setup))
+        setup->backend->type->rest(setup->backend, true); /* or it would keep a device running */
+    setup->list = devices_list(setup->backend);
+    printf("Sound devices on %s:\n", setup->backend->type->name);
+    devices_print(setup->list);
     interrupt_catch();
-    const bool good = setup->only_lists || configure(setup, list, is_pipewire, report);
-    free(list);
+    const bool good = setup->only_lists || configure(setup, report);
+    free(setup->list);
+    backend_close(setup->backend);
+    return good;
+}
+
+static bool run_undo(struct report *report)
+{
+    struct backend *backend = observer_open(&pipewire_backend, "hearthru-setup", NULL);
+    const bool good = undo_all(backend, report);
+    backend_close(backend);
     return good;
 }
 
 int command_setup(char *const arguments[])
 {
-    struct setup setup = {.backend_name = "auto", .trim_db = NAN};
+    struct setup setup = {.backend_name = "auto", .trim_db = NAN, .trial_s = TRIAL_S};
     const struct parameter *trim = parameter_find("headset.trim", &(struct report){0});
     const struct flag flags[] = {
         {"list", NULL, "only list the devices", .on = &setup.only_lists},
@@ -232,11 +266,18 @@ int command_setup(char *const arguments[])
         {"playback", "NAME", "its earpieces, likewise", .text = &setup.playback_word},
         {"trim", "DB", "the level, in place of setting it by ear", .number = &setup.trim_db,
          trim->lowest, trim->highest},
+        {"pro-audio", NULL, "switch the device to its Pro Audio profile",
+         .on = &setup.takes_pro_audio},
+        {"trial", NULL, "find the shortest period without xruns, and write the rule for it",
+         .on = &setup.runs_trial},
+        {"seconds", "SECONDS", "how long the trial runs each period (10)", .number = &setup.trial_s,
+         0.5, 600},
         {"rule", NULL, "write WirePlumber's low-latency rule", .on = &setup.writes_rule},
         {"measure", NULL, "measure the latency", .on = &setup.measures},
         {"enable", NULL, "enable and start the service", .on = &setup.enables},
         {"yes", NULL, "ask nothing: take the proposed headset, and do only what flags say",
          .on = &setup.unattended},
+        {"undo", NULL, "take back all that setup has changed", .on = &setup.undoes},
         {"config", "FILE", "write this in place of hearthru.cfg", .text = &setup.startup.config},
         {"backend", "KIND", "auto, jack or pipewire", .text = &setup.backend_name},
         {0},
@@ -251,5 +292,6 @@ int command_setup(char *const arguments[])
     const struct backend_type *type = NULL;
     if (!backend_find(setup.backend_name, &type, &report))
         return usage_error(&usage, "%s", report.text);
-    return exit_status(run_setup(&setup, type, &report), &report);
+    return exit_status(setup.undoes ? run_undo(&report) : run_setup(&setup, type, &report),
+                       &report);
 }

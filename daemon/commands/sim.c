@@ -171,7 +171,8 @@ static bool simulate(struct sim *sim, struct report *report)
     good = good && build_rig(sim, report) && open_writers(sim, report);
     if (good)
         cycle_resume(&sim->backend->cycle, sim->at_start.rate_hz);
-    good = good && link_to_daemon(sim, report) && backend_settle(sim->backend, (size_t)sim->period_frames, report) && play(sim, report);
+    good = good && link_to_daemon(sim, report) &&
+           backend_settle(sim->backend, (size_t)sim->period_frames, report) && play(sim, report);
     backend_close(sim->backend);
     good = scene_close(sim->scene, report) && good;
     for (size_t way = 0; sim->out_folder && way < LISTENINGS; way++)

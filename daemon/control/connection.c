@@ -432,7 +432,7 @@ static void describe(void *context, json_t *status)
     if (!links_are_set(&wanted))
         status_add_note(status, NO_HEADSET_ADVICE);
     if (links_have_one_microphone(&wanted))
-        status_add_note(status, "one mono microphone feeds both ears, so direction is lost");
+        status_add_note(status, ONE_MICROPHONE_NOTE);
 }
 
 struct connection *connection_new(struct hub *hub, struct sound *sound,

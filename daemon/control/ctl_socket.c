@@ -157,3 +157,21 @@ json_t *ctl_request(const char *name, const char *const words[], size_t count,
     close(fd);
     return result;
 }
+
+bool ctl_get(const char *name, const char *key, char *text, size_t room, struct report *report)
+{
+    json_t *value = ctl_request(name, (const char *[]){"get", key}, 2, report);
+    const bool good = json_is_string(value);
+    if (good)
+        text_format(text, room, "%s", json_string_value(value));
+    json_decref(value);
+    return good;
+}
+
+bool ctl_set(const char *name, const char *key, const char *text, struct report *report)
+{
+    json_t *result = ctl_request(name, (const char *[]){"set", key, text}, 3, report);
+    const bool good = result != NULL;
+    json_decref(result);
+    return good;
+}

@@ -29,3 +29,7 @@ json_t *ctl_refuse_long_request(struct report *report);
 /* Sends the words and waits. Release the result with json_decref(). */
 json_t *ctl_request(const char *name, const char *const words[], size_t count,
                     struct report *report);
+
+/* A parameter of the running daemon, as text. */
+bool ctl_get(const char *name, const char *key, char *text, size_t room, struct report *report);
+bool ctl_set(const char *name, const char *key, const char *text, struct report *report);

@@ -6,6 +6,7 @@
 
 #define NO_HEADSET_ADVICE                                                                          \
     "no headset is set, so nothing is linked; run hearthru setup, or link by hand"
+#define ONE_MICROPHONE_NOTE "one mono microphone feeds both ears, so direction is lost"
 
 /* As set, except that a lone microphone feeds both ears. */
 struct link_settings links_wanted(const struct link_settings *settings);

@@ -14,6 +14,7 @@ enum { POLL_MS = 50, TAIL_MS = 2 * MOST_ROUND_TRIP_MS };
 #define LEAST_REPEAT_S 60.0
 
 #define CHECKING "the round trip is being checked"
+#define CHECKING_AGAIN "the round trip is being checked again, after an xrun or the like"
 
 enum progress { DUE, AWAITING_SOUND, PLAYING, DONE };
 
@@ -130,7 +131,9 @@ struct stream recheck_apply(struct recheck *recheck, struct stream stream)
         recheck->rate_hz = stream.rate_hz;
         loop_set_timer(recheck->timer, POLL_MS);
     }
-    stream.latency_doubt = recheck->stage == DONE ? recheck->failure : recheck->jump ? recheck->jump : CHECKING;
+    stream.latency_doubt = recheck->stage == DONE ? recheck->failure
+                           : recheck->jump        ? CHECKING_AGAIN
+                                                  : CHECKING;
     stream.checked_latency_ms = stream.latency_doubt ? 0.0 : recheck->latency_ms;
     return stream;
 }
@@ -149,6 +152,7 @@ bool recheck_note_jump(struct recheck *recheck, const char *reason)
 void recheck_forget_jump(struct recheck *recheck)
 {
     recheck->jump = NULL;
+    recheck->repeat_at_s = 0.0;
 }
 
 void recheck_forget(struct recheck *recheck, bool engine_is_at_rest)

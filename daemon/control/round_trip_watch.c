@@ -42,13 +42,12 @@ static struct round_trip_news look(struct round_trip_watch *watch, struct backen
     struct peer playback;
     const bool captures = backend->type->find_linked_device(backend, PORT_MIC_L, &capture);
     const bool plays = backend->type->find_linked_device(backend, PORT_OUT_L, &playback);
-    struct round_trip_news news = {.doubt = captures && plays
-                                                ? find_doubt(backend, &capture, &playback)
-                                                : NULL};
+    struct round_trip_news news = {
+        .doubt = captures && plays ? find_doubt(backend, &capture, &playback) : NULL};
     const uint32_t xruns = backend_state(backend).xruns;
     /* Between JACK's clients nothing is buffered. On PipeWire a client may stand before a card. */
     if (captures || plays || (has_headset && backend->type == &pipewire_backend))
-        news.jump = interruption          ? interruption
+        news.jump = interruption            ? interruption
                     : xruns != watch->xruns ? "an xrun may have moved the round trip"
                     : watch->had_doubt && !news.doubt
                         ? "a change of the graph's driver may have moved the round trip"
@@ -70,7 +69,10 @@ struct round_trip_news round_trip_begin(struct round_trip_watch *watch, struct b
     *watch = (struct round_trip_watch){
         .has_run = true, .xruns = backend->type->settle ? state.xruns_at_start : state.xruns};
     return look(watch, backend, has_headset,
-                has_run ? "an interruption of the sound may have moved the round trip" : state.device_ran_on ? "the device was playing as its period changed, which moves the round trip" : NULL);
+                has_run ? "an interruption of the sound may have moved the round trip"
+                : state.device_ran_on
+                    ? "the device was playing as its period changed, which moves the round trip"
+                    : NULL);
 }
 
 struct round_trip_news round_trip_look(struct round_trip_watch *watch, struct backend *backend,

@@ -234,8 +234,10 @@ struct sound *sound_new(struct hub *hub, struct report *report)
         sound_free(sound);
         return NULL;
     }
-    static const struct hub_verb VERBS[] = {
-        {"reset", 0, reset_compensation}, {"status", 0, status_for_ctl}, {"measured", 1, take_measurement}, {0}};
+    static const struct hub_verb VERBS[] = {{"reset", 0, reset_compensation},
+                                            {"status", 0, status_for_ctl},
+                                            {"measured", 1, take_measurement},
+                                            {0}};
     hub_join(hub, (struct hub_member){sound, on_change, describe, add_readings, .verbs = VERBS});
     request_design(sound);
     return sound;

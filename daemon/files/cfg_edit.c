@@ -22,6 +22,15 @@ static bool note_if_wanted(void *context, const struct cfg_entry *entry, struct 
     return true;
 }
 
+char *cfg_written_value(const char *text, const char *key)
+{
+    struct search search = {.key = key};
+    cfg_text_read(text, "", note_if_wanted, &search, &(struct report){0});
+    return search.found.end
+               ? strndup(text + search.found.start, search.found.end - search.found.start)
+               : NULL;
+}
+
 /* A new text, or NULL if the old one has a mistake. */
 static char *with_value(const char *text, const char *path, const char *key, const char *value,
                         struct report *report)

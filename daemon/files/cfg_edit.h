@@ -7,3 +7,6 @@
  * `settings` is key, value, key, value and so on, ended by NULL, with each value in the file's own
  * syntax. The previous file stays as PATH.bak. */
 bool cfg_edit(const char *path, const char *const settings[], struct report *report);
+
+/* A key's value as it is written in the text, or NULL. Release it with free(). */
+char *cfg_written_value(const char *text, const char *key);

@@ -33,13 +33,22 @@ static struct path home_folder(void)
     return path_format("%s", !error && user ? user->pw_dir : "/");
 }
 
-static struct path path_in_xdg(const char *variable, const char *otherwise, const char *name)
+static struct path xdg_folder(const char *variable, const char *otherwise)
 {
     /* The XDG specification has relative paths ignored. */
     const char *base = getenv(variable);
-    if (base && base[0] == '/')
-        return path_format("%s/hearthru/%s", base, name);
-    return path_format("%s/%s/hearthru/%s", home_folder().text, otherwise, name);
+    return base && base[0] == '/' ? path_format("%s", base)
+                                  : path_format("%s/%s", home_folder().text, otherwise);
+}
+
+static struct path path_in_xdg(const char *variable, const char *otherwise, const char *name)
+{
+    return path_format("%s/hearthru/%s", xdg_folder(variable, otherwise).text, name);
+}
+
+struct path path_in_config_home(const char *name)
+{
+    return path_format("%s/%s", xdg_folder("XDG_CONFIG_HOME", ".config").text, name);
 }
 
 struct path path_in_config(const char *name)

@@ -17,6 +17,9 @@ struct path path_in_config(const char *name);
 struct path path_in_data(const char *name);
 struct path path_in_state(const char *name);
 
+/* $XDG_CONFIG_HOME/NAME, for another program's file. */
+struct path path_in_config_home(const char *name);
+
 /* A path as it is, and a bare name in the config folder. */
 struct path path_or_in_config(const char *name);
 

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-pid_t child_start(const char *const words[], bool is_quiet)
+static pid_t start(const char *const words[], bool is_quiet, int output_fd)
 {
     fflush(stdout);
     const pid_t child = fork();
@@ -19,8 +19,14 @@ pid_t child_start(const char *const words[], bool is_quiet)
     const int nowhere = is_quiet ? open("/dev/null", O_WRONLY | O_CLOEXEC) : -1;
     if (nowhere >= 0)
         dup2(nowhere, STDERR_FILENO);
+    dup2(output_fd, STDOUT_FILENO);
     execvp(words[0], (char *const *)words);
     _exit(EXIT_FAILURE);
+}
+
+pid_t child_start(const char *const words[], bool is_quiet)
+{
+    return start(words, is_quiet, STDOUT_FILENO);
 }
 
 bool child_wait(pid_t child)
@@ -29,6 +35,21 @@ bool child_wait(pid_t child)
     if (child > 0)
         TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
     return status == 0;
+}
+
+void child_read(const char *const words[], char *text, size_t room)
+{
+    int ends[2];
+    size_t length = 0;
+    if (pipe2(ends, O_CLOEXEC) == 0) {
+        const pid_t child = start(words, true, ends[1]);
+        close(ends[1]);
+        for (ssize_t got; (got = read(ends[0], text + length, room - 1 - length)) > 0;)
+            length += (size_t)got;
+        close(ends[0]);
+        child_wait(child);
+    }
+    text[length] = '\0';
 }
 
 bool child_run(const char *const words[], struct report *report)

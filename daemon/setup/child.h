@@ -11,4 +11,7 @@
 pid_t child_start(const char *const words[], bool is_quiet);
 bool child_wait(pid_t child);
 
+/* The start of what it prints; "" if it cannot be run. */
+void child_read(const char *const words[], char *text, size_t room);
+
 bool child_run(const char *const words[], struct report *report);

@@ -35,7 +35,7 @@ static void add_port(void *context, const struct peer *peer)
     }
     const size_t at = device->counts[peer->direction]++;
     if (at < EARS)
-        memcpy(device->ports[peer->direction][at], peer->name, PORT_NAME_BYTES);
+        device->ports[peer->direction][at] = *peer;
 }
 
 struct device_list *devices_list(struct backend *backend)
@@ -55,6 +55,14 @@ void devices_print(const struct device_list *list)
                : device->first.is_usb     ? ", USB"
                                           : "");
     }
+}
+
+const struct sound_device *devices_named(const struct device_list *list, const char *device)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (strcmp(list->devices[i].first.device, device) == 0)
+            return &list->devices[i];
+    return NULL;
 }
 
 static int promise_of(const struct sound_device *device)
@@ -95,7 +103,7 @@ const struct sound_device *devices_find(const struct device_list *list, const ch
                       : strcasecmp(device->first.description, word) == 0)
             return device;
         if (!is_number && (strcasestr(device->first.description, word) ||
-                           strcasestr(device->ports[direction][LEFT], word))) {
+                           strcasestr(device->ports[direction][LEFT].name, word))) {
             found = device;
             matches++;
         }

@@ -1,8 +1,19 @@
 /* WirePlumber's low-latency rule for one device. */
 #pragma once
 
+#include "daemon/files/paths.h"
 #include "daemon/setup/devices.h"
 
-/* In the form that the installed WirePlumber reads. It says where, and what to do next. */
-bool rule_write(const struct sound_device *capture, const struct sound_device *playback,
-                int period_frames, struct report *report);
+/* For the installed WirePlumber, whose 0.5 reads another form than its 0.4. */
+struct path rule_path(void);
+
+/* Gives both sides the rule's buffering until they are unplugged. */
+void rule_apply_now(struct backend *backend, const struct headset_devices *headset,
+                    uint32_t period_frames, uint32_t headroom_frames);
+
+bool rule_write(const char *path, const struct headset_devices *headset, uint32_t period_frames,
+                uint32_t headroom_frames, struct report *report);
+
+/* Ours, or any that does its work. */
+bool rule_is_in_force(const struct peer *port);
+bool rule_is_written_for(const char *port);

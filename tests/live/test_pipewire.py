@@ -1,5 +1,4 @@
 """The daemon on a real pipewire and wireplumber, with stand-in devices."""
-import os
 import re
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 from support.audio import DIRECT, RATE, level_db, noise, render, save, tone, write_profile
 from support.eardrum import over_ear
 from support.faults import FAULTS
-from support.live import assert_plays, play, recording
+from support.live import WITHOUT_REAL_TIME, assert_plays, play, recording
 from support.pipewire import HEADSET_LINKS, configure
 from support.program import ASAN, PLAIN, TOOLS, hearthru, wait_until
 from support.sources import through_source
@@ -101,6 +100,7 @@ def test_through_50_replugs_it_comes_back_never_touches_the_loudspeaker_and_stay
 
 def test_with_the_headset_long_away_it_rests_holds_no_player_up_and_wakes(pipewire, start_daemon):
     configure()
+    pipewire.add("loudspeaker")
     daemon = start_daemon(DIRECT)
     for _ in range(2):
         wait_until(lambda: "or headset" in hearthru("ctl", "play", "chime", status=None).stderr)
@@ -187,7 +187,6 @@ def test_the_trap_stays_silent_on_pipewire(pipewire, start_daemon):
 
 
 def test_without_rights_to_real_time_it_loses_no_memory_in_asking_rtkit(pipewire, start_daemon):
-    unable = ["setpriv", "--bounding-set=-sys_nice"] if os.getuid() == 0 else []
-    daemon = start_daemon(prefix=[*unable, "prlimit", "--rtprio=0", "--nice=0"])
+    daemon = start_daemon(prefix=WITHOUT_REAL_TIME)
     assert daemon.wait_until_running().status()["audio"]["policy"] == "SCHED_OTHER"
     assert daemon.stop() == 0, daemon.log  # LeakSanitizer has the last word

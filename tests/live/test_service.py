@@ -77,8 +77,9 @@ class Manager:
         self.env = {"NOTIFY_SOCKET": os.path.abspath("notify"), "WATCHDOG_USEC": "400000"}
 
     def expect(self, text):
+        give_up = time.monotonic() + 20
         while text not in (message := self.socket.recv(4096).decode()):
-            pass
+            assert time.monotonic() < give_up, f"systemd never heard {text}"
         return message
 
     def heard_within(self, seconds):

@@ -1,22 +1,16 @@
-"""setup and doctor."""
+"""setup, and the way back."""
 import os
+import re
+import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from support.osc import Controller
-from support.pipewire import HEADSET_LINKS, configure
-from support.program import ASAN, PLAIN, config_path, hearthru, refusal, wait_until, write
-
-
-@pytest.fixture
-def desk(pipewire):
-    pipewire.add("speakers", node_description="Built-in Audio")
-    pipewire.add("laptop-mic", "Source/Virtual", node_description="Built-in Audio")
-    pipewire.add("bluez_output.1", node_description="Wireless Headset")
-    pipewire.add("bluez_input.1", "Source/Virtual", node_description="Wireless Headset")
-    return pipewire
+from support.alsa_card import CARD_LINKS, EARS
+from support.pipewire import HEADSET_LINKS
+from support.program import (ASAN, PLAIN, TOOLS, config_path, hearthru, refusal, wait_until,
+                             write)
 
 
 def test_it_never_proposes_the_built_in_card_or_bluetooth(desk):
@@ -26,17 +20,28 @@ def test_it_never_proposes_the_built_in_card_or_bluetooth(desk):
     assert "no device with a microphone matches" in refusal("setup", "--yes", "--device", "USB")
 
 
-def test_unattended_it_writes_the_config_and_the_rule_and_enables_the_service(
-        desk, start_daemon, monkeypatch):
+@pytest.fixture
+def systemctl(monkeypatch):
     write("bin/systemctl", '#!/bin/sh\necho "$@" > systemctl-was-told').chmod(0o755)
     monkeypatch.setenv("PATH", f"{os.path.abspath('bin')}:{os.environ['PATH']}")
+    return Path("systemctl-was-told")
+
+
+def rules():
+    return [path for path in config_path().parents[1].glob("wireplumber/*/51-hearthru.*")
+            if path.suffix != ".bak"]
+
+
+def test_unattended_it_writes_the_config_and_the_rule_and_enables_the_service(
+        desk, start_daemon, systemctl):
     text = '# mine\nlink: {\n  mic_l = "old"; // left\n};\nmute = false; /* end */\n'
     write(config_path(), text)
     desk.plug_in()
     hearthru("setup", "--yes", "--rule", "--enable")
     assert config_path().read_text().startswith(text.replace("old", HEADSET_LINKS["mic_l"]))
-    assert Path("systemctl-was-told").read_text() == "--user enable --now hearthru.service\n"
-    rule, = config_path().parents[1].glob("wireplumber/*/51-hearthru.*")
+    assert systemctl.read_text() == "--user enable --now hearthru.service\n"
+    rule, = rules()
+    assert rule.suffix == (".lua" if " 0.4." in desk.tool("wireplumber", "--version") else ".conf")
     assert "usb-ears" in rule.read_text() and "period-size" in rule.read_text()
     daemon = start_daemon().wait_until_running()
     assert len(desk.device_links()) == 4 and daemon.get("headset.trim") == "-30"
@@ -69,45 +74,63 @@ def test_it_works_on_jack_and_offers_the_measurement(jack, background):
     assert "trim = -6;" in config_path().read_text()
 
 
-def diagnosis(*flags):
-    lines = hearthru("doctor", *flags, status=None).stdout.splitlines()
-    problems = [at for at, line in enumerate(lines) if line.startswith("PROBLEM")]
-    assert all("Remedy: " in lines[at + 1] for at in problems)
-    return {topic: "\n".join(lines[at] for at in problems if lines[at].split()[1] == topic)
-            for topic in (line.split()[1] for line in lines if not line.startswith(" "))}
+def buffering(card):
+    text = card.pipewire.tool("pw-cli", "enum-params", card.pipewire.node_id(EARS), "Props")
+    return [re.search(rf'"{key}"\s+\w+ (\S+)', text)[1]
+            for key in ("api.alsa.period-size", "api.alsa.headroom", "clock.name")]
 
 
-def test_doctor_with_nothing_running():
-    write(config_path(), 'mute = 3; headset.profile = "nowhere";')
-    found = diagnosis()
-    assert "mute is 3" in found["config"] and "no such profile" in found["profile"]
-    assert "not running" in found["server"] and "no daemon" in found["daemon"]
-    hearthru("doctor", status=1)
-
-
-def test_doctor_finds_each_problem_and_no_other(desk, start_daemon):
-    configure()
+def test_the_trial_passes_over_periods_with_xruns_and_its_result_is_in_force(card, start_daemon):
+    card.plug_in(has_rule=False)
     daemon = start_daemon(build=PLAIN)
-    wait_until(lambda: "no port" in daemon.problems())
-    found = diagnosis()
-    assert "no port usb-mic" in found["devices"] and "waiting for the headset" in found["links"]
+    told = hearthru("setup", "--yes", "--trial", "--seconds", 0.5, build=PLAIN, env={
+        **os.environ, "LD_PRELOAD": str(TOOLS / "burner.so"), "BURN_US": "3000"}).stdout
+    period, headroom = re.search(r"(\d+) frames a period, +(\d+) of headroom: no xrun", told).groups()
+    assert int(period) >= 256  # 3 ms are 144 frames
+    assert re.search(rf'headroom"?\]? = {headroom}\b', rules()[0].read_text())
+    assert buffering(card) == [period, headroom, '"hearthru.headset"']
+    assert re.search(rf"period = {period};", config_path().read_text())
+    daemon.wait_until_running(period_frames=int(period))
+    assert daemon.get("mute") == "false"
 
-    desk.plug_in()
-    audio = daemon.wait_until_running(period_frames=64).status()["audio"]
-    found = diagnosis()
-    assert not any(found[topic] for topic in ("config", "profile", "server", "devices", "links",
-                                              "period", "ports")) and "xruns" in found
-    policy = os.sched_getscheduler(audio["thread"]) & ~os.SCHED_RESET_ON_FORK
-    assert getattr(os, audio["policy"]) == policy
-    os.sched_setscheduler(audio["thread"], os.SCHED_OTHER | os.SCHED_RESET_ON_FORK,
-                          os.sched_param(0))
 
-    taken = Controller()
-    desk.set("clock.force-quantum", 1024)
-    daemon.ctl("set", "osc.listen", taken.port)
-    configure({**HEADSET_LINKS, "out_l": "bluez_output.1:playback_FL"})
-    wait_until(lambda: ("hearthru:out_l", "bluez_output.1:playback_FL") in desk.links())
-    daemon.wait_until_running(period_frames=1024)
-    found = diagnosis()
-    assert "Bluetooth" in found["devices"] and "1024 frames" in found["period"]
-    assert "SCHED_OTHER" in found["scheduling"] and "already in use" in found["ports"]
+def test_a_trial_that_is_stopped_changes_nothing(card, background):
+    card.plug_in(has_rule=False)
+    before = buffering(card)
+    setup = background(ASAN, "setup", "--yes", "--trial", "--seconds", 600)
+    wait_until(lambda: buffering(card) != before)
+    assert setup.stop(signal.SIGINT) == 1
+    assert buffering(card) == before and not rules() and not config_path().exists()
+
+
+def test_undo_takes_back_all_of_several_runs(card, systemctl):
+    text = "# mine\nheadset: { trim = -3; };\n"
+    write(config_path(), text)
+    card.plug_in(has_rule=False)
+    before = buffering(card)
+    hearthru("setup", "--yes", "--rule", "--enable")
+    hearthru("setup", "--yes", "--rule", "--trim", -9)
+    assert buffering(card) != before and CARD_LINKS["out_l"] in config_path().read_text()
+    hearthru("setup", "--undo")
+    assert config_path().read_text() == text and not rules() and buffering(card) == before
+    assert systemctl.read_text() == "--user disable --now hearthru.service\n"
+    assert "nothing to undo" in hearthru("setup", "--undo").stdout
+
+
+def test_undo_keeps_what_the_user_has_edited_since(jack):
+    write(config_path(), 'headset.trim = -3; link.out_l = "old";')
+    hearthru("setup", "--yes", "--device", "system")
+    write(config_path(), config_path().read_text() + "limiter.ceiling = -9;\n")
+    hearthru("setup", "--yes", "--device", "system", "--trim", -12)
+    hearthru("setup", "--undo")
+    for line in ["trim = -3;", 'out_l = "old";', 'mic_l = "";', "ceiling = -9;"]:
+        assert line in config_path().read_text()
+
+
+@pytest.mark.parametrize("record", ["", "[]", '{"version": 1, "configs": {"x": 3}, "rules": 1,'
+                                    '"buffering": {"y": []}, "profiles": {"z": null}}'])
+def test_a_damaged_record_of_changes_touches_no_file(record):
+    write(config_path(), "mute = true;")
+    write(Path(os.environ["XDG_STATE_HOME"], "hearthru/setup.undo"), record)
+    hearthru("setup", "--undo", status=1)
+    assert config_path().read_text() == "mute = true;"

@@ -77,6 +77,11 @@ class AlsaCard:
         heard = np.roll(room, delay)[:len(sound)]
         return delay, float(match[delay] / (heard @ heard))
 
+    def tone_heard(self, hz):
+        """Its amplitude at the earpiece."""
+        sound, _ = self.listen()
+        return 2 * abs(np.mean(sound * np.exp(2j * np.pi * hz * np.arange(len(sound)) / 48000)))
+
     def wait_for_room(self, gain=1.0, patience_s=20):
         """The true round trip in frames, once the room comes through."""
         def delay_if_heard():

@@ -19,6 +19,8 @@ from support.program import ASAN, PLAIN, TOOLS, hearthru, sets, wait_until
 MICS = ["hearthru:mic_l", "hearthru:mic_r"]
 OUTS = ["hearthru:out_l", "hearthru:out_r"]
 BAD_TIMING = {"LD_PRELOAD": str(TOOLS / "bad_timing.so")}
+WITHOUT_REAL_TIME = [*["setpriv", "--bounding-set=-sys_nice"] * (os.getuid() == 0),
+                     "prlimit", "--rtprio=0", "--nice=0"]
 
 
 class Process:

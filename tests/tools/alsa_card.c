@@ -62,10 +62,6 @@ static int64_t next_packet(const struct card *card)
 static int start(snd_pcm_ioplug_t *io)
 {
     struct stream *stream = io->private_data;
-    if (io->stream == SND_PCM_STREAM_PLAYBACK && stream->card->failing_starts > 0) {
-        stream->card->failing_starts--;
-        return -EIO;
-    }
     stream->started_at = next_packet(stream->card);
     stream->is_running = true;
     return 0;
@@ -75,6 +71,16 @@ static int stop(snd_pcm_ioplug_t *io)
 {
     ((struct stream *)io->private_data)->is_running = false;
     return 0;
+}
+
+static int prepare(snd_pcm_ioplug_t *io)
+{
+    struct stream *stream = io->private_data;
+    if (io->stream == SND_PCM_STREAM_PLAYBACK && stream->card->failing_starts > 0) {
+        stream->card->failing_starts--;
+        return -EIO;
+    }
+    return stop(io);
 }
 
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
@@ -157,7 +163,7 @@ SND_PCM_PLUGIN_DEFINE_FUNC(standin)
 {
     static const snd_pcm_ioplug_callback_t CALLBACKS = {.start = start,
                                                         .stop = stop,
-                                                        .prepare = stop,
+                                                        .prepare = prepare,
                                                         .pointer = pointer,
                                                         .transfer = transfer,
                                                         .close = close_stream};
@@ -166,15 +172,15 @@ SND_PCM_PLUGIN_DEFINE_FUNC(standin)
     if (!card)
         return -ENODEV;
     struct stream *own = malloc(sizeof *own);
-    *own = (struct stream){.io = {.version = SND_PCM_IOPLUG_VERSION,
-                                  .name = "stand-in",
-                                  .flags = SND_PCM_IOPLUG_FLAG_MONOTONIC |
-                                           SND_PCM_IOPLUG_FLAG_BOUNDARY_WA,
-                                  .poll_fd = eventfd(1, EFD_CLOEXEC),
-                                  .poll_events = POLLIN,
-                                  .callback = &CALLBACKS,
-                                  .private_data = own},
-                           .card = card};
+    *own = (struct stream){
+        .io = {.version = SND_PCM_IOPLUG_VERSION,
+               .name = "stand-in",
+               .flags = SND_PCM_IOPLUG_FLAG_MONOTONIC | SND_PCM_IOPLUG_FLAG_BOUNDARY_WA,
+               .poll_fd = eventfd(1, EFD_CLOEXEC),
+               .poll_events = POLLIN,
+               .callback = &CALLBACKS,
+               .private_data = own},
+        .card = card};
     const int result = snd_pcm_ioplug_create(&own->io, name, stream, mode);
     if (result == 0)
         offer_one_format(&own->io);

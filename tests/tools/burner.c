@@ -1,0 +1,38 @@
+/* Preloaded, it makes a PipeWire filter's periods dear: by $BURN_US each, and by $BURN_PERCENT of
+ * their length. */
+#include <dlfcn.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { RATE_HZ = 48000, US_PER_S = 1000000, NS_PER_US = 1000, PERCENT = 100 };
+
+void *pw_filter_get_dsp_buffer(void *port, uint32_t frames);
+
+static long number_in(const char *variable)
+{
+    const char *text = getenv(variable);
+    return text ? strtol(text, NULL, 10) : 0;
+}
+
+static long now_us(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * US_PER_S + now.tv_nsec / NS_PER_US;
+}
+
+void *pw_filter_get_dsp_buffer(void *port, uint32_t frames)
+{
+    static void *(*real)(void *, uint32_t);
+    static void *first_port;
+    if (!real) {
+        *(void **)&real = dlsym(RTLD_NEXT, "pw_filter_get_dsp_buffer");
+        first_port = port;
+    }
+    const long until_us = now_us() + number_in("BURN_US") +
+                          number_in("BURN_PERCENT") * frames * US_PER_S / RATE_HZ / PERCENT;
+    while (port == first_port && now_us() < until_us)
+        ;
+    return real(port, frames);
+}
