@@ -39,6 +39,10 @@ static struct pw_proxy *create(const struct pipewire *pipewire, const struct off
     pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s.%s", spec->name, offer->name);
     pw_properties_setf(properties, PW_KEY_NODE_DESCRIPTION, "%s %s", spec->name,
                        offer->description);
+    /* Or a driver that is linked to it would go back and forth between its own period and ours for
+     * ever, suspending the graph each time. A group of these crashes an old server. */
+    if (pipewire->remote.graph.is_recent)
+        pw_properties_set(properties, PW_KEY_NODE_GROUP, pipewire->group);
     if (pipewire->offers.forced_period)
         pw_properties_setf(properties, PW_KEY_NODE_FORCE_QUANTUM, "%zu",
                            pipewire->offers.forced_period);

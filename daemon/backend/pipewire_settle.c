@@ -140,10 +140,10 @@ static enum finding examine(struct pipewire *pipewire, char *cause, size_t room)
     return worst;
 }
 
-/* Only a suspend gets a node out of its error. It also has the device opened anew. */
+/* Only a suspend gets a node out of its error. It also has the device opened anew. It comes before
+ * the unlinking, at which a playback that could not be opened would crash the 1.4 server. */
 static void unlink_all(struct pipewire *pipewire, bool reopens_devices)
 {
-    own_links_set_down(&pipewire->links, true);
     const struct own_link *link;
     spa_list_for_each (link, &pipewire->links.list, node) {
         const struct object *node = far_node(pipewire, link);
@@ -151,19 +151,22 @@ static void unlink_all(struct pipewire *pipewire, bool reopens_devices)
             (node->error[0] || (reopens_devices && !link->is_to_offer && graph_may_suspend(node))))
             graph_suspend_node(node);
     }
+    own_links_set_down(&pipewire->links, true);
     remote_ask(&pipewire->remote);
 }
 
 /* With our links and our period gone, the device is free for other programs. */
-static void take_down(struct pipewire *pipewire, const char *cause)
+static void take_down(struct pipewire *pipewire, enum finding finding, const char *cause)
 {
     struct settler *settler = &pipewire->settler;
     text_format(settler->cause, sizeof settler->cause, "%s", cause);
-    if (++settler->failures >= FAILURES_OF_A_BROKEN_DEVICE && settler->forced_period)
+    /* On a recent server all was well before the period was forced. */
+    if (++settler->failures >= FAILURES_OF_A_BROKEN_DEVICE && settler->forced_period &&
+        (pipewire->remote.graph.is_recent || finding == NO_CYCLES))
         atomic_fetch_add(&pipewire->backend.period_failures, 1);
     settler->relink_at_s =
         clock_now_s() + doubled(BACK_OFF_S, settler->failures - 1, MOST_BACK_OFF_S);
-    unlink_all(pipewire, settler->failures > 1);
+    unlink_all(pipewire, settler->failures > 1 || finding == LINKS_NEGOTIATE);
     force_period(pipewire, 0);
 }
 
@@ -230,7 +233,7 @@ static void act(struct pipewire *pipewire, enum finding finding, const char *cau
     const bool is_stuck =
         finding == NO_CYCLES && is_late && cycle_is_stuck(&pipewire->backend.cycle);
     if (finding == FAILED || (finding > OTHERS_NEGOTIATE && is_late && !is_stuck))
-        take_down(pipewire, cause);
+        take_down(pipewire, finding, cause);
     else if (period_frames != settler->forced_period &&
              (finding == ALL_WELL || (finding == OTHERS_NEGOTIATE && is_late)))
         force_period(pipewire, period_frames);

@@ -13,6 +13,8 @@
  * That moves the round trip just the same. */
 enum { LEAST_RESYNC_FRAMES = 256 };
 enum { SLOW_NS = 500000 };
+/* The periods in which the driver catches up are one xrun. One that never does has more. */
+enum { CATCH_UP_NS = 100000000 };
 
 /* No system call: the kernel maps this clock into the process. */
 static uint64_t now_ns(void)
@@ -50,9 +52,10 @@ void xruns_end_period(struct pipewire *pipewire, const struct spa_io_clock *cloc
         start->driver == counter->driver && start->duration == counter->period_frames;
     const bool is_bad =
         goes_on && (start->position > counter->next_position || is_late(clock, start, end_ns));
-    /* The periods in which the driver catches up are one xrun. */
-    if (is_bad && !counter->was_bad)
+    if (is_bad && (!counter->was_bad || end_ns > counter->counted_at_ns + CATCH_UP_NS)) {
         atomic_fetch_add(&pipewire->backend.xruns, 1);
+        counter->counted_at_ns = end_ns;
+    }
     counter->was_bad = is_bad;
     counter->driver = start->driver;
     counter->period_frames = start->duration;

@@ -14,7 +14,7 @@ struct pipewire;
 struct xrun_counter {
     /* The audio thread's. */
     uint32_t driver;
-    uint64_t next_position, period_frames;
+    uint64_t next_position, period_frames, counted_at_ns;
     bool was_bad;
     atomic_uint slow_periods; /* that ended over half a millisecond after they were due to begin */
     /* Under the thread loop's lock. */

@@ -106,7 +106,6 @@ static void forget_overload(struct connection *connection)
 
 static void leave_server(struct connection *connection)
 {
-    real_time_keep(connection->real_time, NULL);
     backend_close(connection->backend);
     connection->backend = NULL;
     connection->links = (struct link_settings){0};
@@ -349,7 +348,7 @@ static unsigned step(struct connection *connection)
     if (!follow_stream(connection))
         return QUICK_POLL_MS;
     real_time_keep(connection->real_time, connection->backend);
-    overload_follow(&connection->overload, connection->backend,
+    overload_follow(&connection->overload, connection->backend, connection->requested_period,
                     real_time_take_warning(connection->real_time));
     /* A jackd that has stopped would leave a request hanging. */
     if (is_stalled(connection) && !connection->links_need_a_look &&

@@ -15,4 +15,5 @@ struct overload {
 
 /* Call it often while the back end is open. `is_warned` is the kernel's word that the thread has
  * not paused for too long. */
-void overload_follow(struct overload *overload, const struct backend *backend, bool is_warned);
+void overload_follow(struct overload *overload, const struct backend *backend,
+                     size_t requested_period, bool is_warned);

@@ -1,5 +1,6 @@
 #include "daemon/control/real_time.h"
 
+#include <dirent.h>
 #include <math.h>
 #include <sched.h>
 #include <signal.h>
@@ -24,8 +25,8 @@ struct real_time {
     pthread_t listener;
     bool has_listener;
     int wake_fd;
-    atomic_int audio_thread;
     atomic_bool is_warned, is_stopping;
+    int audio_thread;
     unsigned tries;
     bool was_held;
     double changed_at_s;
@@ -42,6 +43,26 @@ static void set_soft_limit(void)
     setrlimit(RLIMIT_RTTIME, &limit);
 }
 
+static bool is_real_time(int policy)
+{
+    return (policy & ~SCHED_RESET_ON_FORK) == SCHED_FIFO ||
+           (policy & ~SCHED_RESET_ON_FORK) == SCHED_RR;
+}
+
+/* The warning does not say which thread it is about, and may come in the very first periods. */
+static void give_up_real_time(void)
+{
+    DIR *threads = opendir("/proc/self/task");
+    if (!threads)
+        return;
+    for (const struct dirent *entry; (entry = readdir(threads));) {
+        const int thread = (int)strtol(entry->d_name, NULL, 10);
+        if (thread && is_real_time(sched_getscheduler(thread)))
+            sched_setscheduler(thread, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
+    }
+    closedir(threads);
+}
+
 /* Not the control thread, which may be waiting for the very server that is overloaded. */
 static void *listen_for_warnings(void *context)
 {
@@ -50,9 +71,7 @@ static void *listen_for_warnings(void *context)
     sigemptyset(&warning);
     sigaddset(&warning, SIGXCPU);
     while (sigwait(&warning, &(int){0}) == 0 && !atomic_load(&real_time->is_stopping)) {
-        const int thread = atomic_load(&real_time->audio_thread);
-        if (thread)
-            sched_setscheduler(thread, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
+        give_up_real_time();
         set_soft_limit();
         atomic_store(&real_time->is_warned, true);
         eventfd_write(real_time->wake_fd, 1);
@@ -68,8 +87,9 @@ void real_time_ask_anew(struct real_time *real_time)
 
 void real_time_keep(struct real_time *real_time, struct backend *backend)
 {
-    const int thread = backend ? cycle_thread_id(&backend->cycle) : 0;
-    if (atomic_exchange(&real_time->audio_thread, thread) != thread) {
+    const int thread = cycle_thread_id(&backend->cycle);
+    if (real_time->audio_thread != thread) {
+        real_time->audio_thread = thread;
         real_time->was_held = false;
         real_time_ask_anew(real_time);
     }
@@ -77,8 +97,7 @@ void real_time_keep(struct real_time *real_time, struct backend *backend)
     const int policy = thread ? sched_getscheduler(thread) : -1;
     if (policy < 0)
         return;
-    const bool is_held = (policy & ~SCHED_RESET_ON_FORK) == SCHED_FIFO ||
-                         (policy & ~SCHED_RESET_ON_FORK) == SCHED_RR;
+    const bool is_held = is_real_time(policy);
     const double now_s = clock_now_s();
     if (is_held != real_time->was_held) {
         if (!is_held)
@@ -108,6 +127,7 @@ struct real_time *real_time_new(int wake_fd)
 {
     struct real_time *real_time = allocate(1, sizeof *real_time);
     real_time->wake_fd = wake_fd;
+    set_soft_limit();
     real_time->has_listener =
         pthread_create(&real_time->listener, NULL, listen_for_warnings, real_time) == 0;
     return real_time;

@@ -11,8 +11,7 @@ struct real_time;
 struct real_time *real_time_new(int wake_fd);
 void real_time_free(struct real_time *real_time);
 
-/* Call it often, and with NULL before the back end closes. It asks for real time when that is
- * missing, less and less often. */
+/* Call it often. It asks for real time when that is missing, less and less often. */
 void real_time_keep(struct real_time *real_time, struct backend *backend);
 
 /* After a suspend, earlier refusals no longer count. */

@@ -100,7 +100,8 @@ class PipeWire:
             self.tool("pw-cli", "destroy", name)
 
     def node_id(self, name):
-        return next(item["id"] for item in json.loads(self.tool("pw-dump"))
+        # What changes meanwhile follows the dump as further arrays.
+        return next(item["id"] for item in json.JSONDecoder().raw_decode(self.tool("pw-dump"))[0]
                     if item.get("info", {}).get("props", {}).get("node.name") == name)
 
     def links(self):

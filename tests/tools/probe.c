@@ -16,7 +16,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_PORTS = 16, MOST_INPUT_SAMPLES = 1 << 24, POLL_MS = 5, SETTLE_MS = 50 };
+enum { MOST_PORTS = 16, MOST_INPUT_SAMPLES = 1 << 24, POLL_MS = 5, SETTLE_MS = 50, LINK_TRIES = 5 };
 
 struct side {
     jack_client_t *client;
@@ -86,14 +86,23 @@ static void open_side(struct side *side, const char *name, char **peers, unsigne
     require(side->port_count > 0, "an empty list of ports");
 }
 
+/* PipeWire fails a link that is being made as the period changes. */
+static bool make_link(const char *output, const char *input)
+{
+    for (int tries = 0; tries < LINK_TRIES; tries++) {
+        if (jack_connect(player.client, output, input) == 0)
+            return true;
+        poll(NULL, 0, SETTLE_MS);
+    }
+    return false;
+}
+
 static void link_all(char **play_peers, char **record_peers)
 {
     for (size_t i = 0; i < player.port_count; i++)
-        require(!jack_connect(player.client, jack_port_name(player.ports[i]), play_peers[i]),
-                play_peers[i]);
+        require(make_link(jack_port_name(player.ports[i]), play_peers[i]), play_peers[i]);
     for (size_t i = 0; i < recorder.port_count; i++)
-        require(!jack_connect(player.client, record_peers[i], jack_port_name(recorder.ports[i])),
-                record_peers[i]);
+        require(make_link(record_peers[i], jack_port_name(recorder.ports[i])), record_peers[i]);
     /* A link takes effect in a later period. */
     while (jack_port_connected(recorder.ports[recorder.port_count - 1]) < 1)
         poll(NULL, 0, POLL_MS);
