@@ -140,10 +140,13 @@ static enum finding examine(struct pipewire *pipewire, char *cause, size_t room)
     return worst;
 }
 
-/* Only a suspend gets a node out of its error. It also has the device opened anew. It comes before
- * the unlinking, at which a playback that could not be opened would crash the 1.4 server. */
+/* Only a suspend gets a node out of its error. It also has the device opened anew. */
 static void unlink_all(struct pipewire *pipewire, bool reopens_devices)
 {
+    /* 0.3.65 crashes at the suspend of a device with links. 1.4 does at the unlinking of a playback
+     * that could not be opened, unless the suspend comes first. */
+    if (!pipewire->remote.graph.is_recent)
+        own_links_set_down(&pipewire->links, true);
     const struct own_link *link;
     spa_list_for_each (link, &pipewire->links.list, node) {
         const struct object *node = far_node(pipewire, link);

@@ -49,7 +49,8 @@ class PipeWire:
             write(Path(os.environ["XDG_CONFIG_HOME"], "wireplumber", name), text)
         self.bus = self.bus or Process("dbus-daemon", "--session", "--nofork", "--address",
                                        os.environ["DBUS_SESSION_BUS_ADDRESS"])
-        self.server = Process("pipewire")
+        # A server that spins in real time would starve the machine.
+        self.server = Process("prlimit", "--rttime=2000000", "pipewire")
         wait_until(lambda: self.tool("pw-cli", "info", 0, check=False))
         self.start_manager()
 
