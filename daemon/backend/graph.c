@@ -321,7 +321,10 @@ bool graph_may_suspend(const struct object *node)
 
 void graph_suspend_node(const struct object *node)
 {
-    if (node->proxy)
-        pw_node_send_command((struct pw_node *)node->proxy,
-                             &SPA_NODE_COMMAND_INIT(SPA_NODE_COMMAND_Suspend));
+    struct pw_node *proxy = pw_registry_bind(node->graph->registry, node->id,
+                                             PW_TYPE_INTERFACE_Node, PW_VERSION_NODE, 0);
+    if (!proxy)
+        return;
+    pw_node_send_command(proxy, &SPA_NODE_COMMAND_INIT(SPA_NODE_COMMAND_Suspend));
+    pw_proxy_destroy((struct pw_proxy *)proxy);
 }

@@ -171,6 +171,11 @@ static void take_down(struct pipewire *pipewire, enum finding finding, const cha
         clock_now_s() + doubled(BACK_OFF_S, settler->failures - 1, MOST_BACK_OFF_S);
     unlink_all(pipewire, settler->failures > 1 || finding == LINKS_NEGOTIATE);
     force_period(pipewire, 0);
+    /* After a failed link the server may take our node for started when the library does not. */
+    const struct object *own =
+        graph_find(&pipewire->remote.graph, pw_filter_get_node_id(pipewire->filter));
+    if (own && finding == NO_CYCLES && pipewire->remote.graph.is_recent)
+        graph_suspend_node(own);
 }
 
 static enum flow unsettled(const struct settler *settler, struct report *report)
@@ -254,11 +259,15 @@ static void forget_failures(struct settler *settler)
     settler->waited_s = settler->relink_at_s = 0.0;
 }
 
-/* On an old server the period comes first, so that the capture opens with it. */
+/* On an old server the period comes first, so that the capture opens with it. On a recent one it
+ * comes last, also if the headset is back before we let go of it. */
 void settler_expect_link(struct pipewire *pipewire)
 {
+    const bool is_recent = pipewire->remote.graph.is_recent;
     forget_failures(&pipewire->settler);
-    if (!pipewire->remote.graph.is_recent && !pipewire->settler.forced_period)
+    if (is_recent && pipewire->settler.forced_period)
+        force_period(pipewire, 0);
+    else if (!is_recent && !pipewire->settler.forced_period)
         unlink_all(pipewire, false);
 }
 
