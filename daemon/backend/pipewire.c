@@ -50,9 +50,11 @@ static void on_state(void *context, enum pw_filter_state old, enum pw_filter_sta
  */
 static struct pw_proxy *create_spare_driver(const struct pipewire *pipewire)
 {
+    /* Between the daemon and a simulated headset, the headset drives, as a real one does. */
+    const char *priority = pipewire->backend.cycle.spec->offer_count ? "0" : "1";
     struct pw_properties *properties =
         pw_properties_new(PW_KEY_FACTORY_NAME, "support.node.driver", PW_KEY_NODE_GROUP,
-                          pipewire->group, PW_KEY_PRIORITY_DRIVER, "0", NULL);
+                          pipewire->group, PW_KEY_PRIORITY_DRIVER, priority, NULL);
     pw_properties_setf(properties, PW_KEY_NODE_NAME, "%s-timer",
                        pipewire->backend.cycle.spec->name);
     struct pw_proxy *proxy =
