@@ -15,7 +15,7 @@ from desktop.machine import IMAGE, Machine
 from support.audio import RATE, level_db, tone
 from support.program import wait_until
 
-FAR_SIDE = "-q -D plughw:Loopback,1 -f S16_LE -c 2 -r 48000 --buffer-time 500000"
+FAR_SIDE = "-q -D hw:Loopback,1 -f S16_LE -c 2 -r 48000 --buffer-time 500000"
 ROOM = tone(1000, 1)
 PERIOD = 512  # an emulator does not keep up with much less, and the server's own is 1024
 
