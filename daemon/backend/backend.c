@@ -6,6 +6,7 @@
 
 #include "daemon/backend/jack_close.h"
 #include "daemon/base/clock.h"
+#include "daemon/base/text.h"
 
 /* Stands for a volume of 0, which would read as unknown. */
 #define LEAST_VOLUME 1e-6
@@ -140,15 +141,25 @@ bool link_is_possible(const struct port_spec *own, const char *peer, bool exists
                       direction == INPUT ? "inputs" : "outputs");
 }
 
-static double volume_of(struct backend *backend, const char *port)
+static double volume_of(struct backend *backend, const char *port, bool *is_muted)
 {
     struct peer peer;
     const bool is_told =
         port && port[0] && backend_find_peer(backend, port, &peer) && !isnan(peer.volume);
+    *is_muted = is_told && (peer.is_muted || peer.volume == 0.0);
     return is_told ? fmax(peer.volume, LEAST_VOLUME) : 0.0;
 }
 
 struct volumes backend_volumes(struct backend *backend, const char *mic, const char *out)
 {
-    return (struct volumes){volume_of(backend, mic), volume_of(backend, out)};
+    struct volumes volumes;
+    volumes.mic = volume_of(backend, mic, &volumes.mic_is_muted);
+    volumes.out = volume_of(backend, out, &volumes.out_is_muted);
+    return volumes;
+}
+
+void players_add(struct players *players, const char *name)
+{
+    if (!strstr(players->names, name))
+        text_list_add(players->names, sizeof players->names, name);
 }

@@ -48,12 +48,18 @@ struct peer {
     char description[DEVICE_TEXT_BYTES];
     struct buffering buffering;
     double volume; /* as a gain, or NAN */
+    bool is_muted;
     /* Only PipeWire tells the rest. */
     uint32_t node;
     char fault[DEVICE_TEXT_BYTES]; /* why it does not run */
     char profile[DEVICE_TEXT_BYTES];
     bool has_pro_audio, is_alsa, runs_on_interrupts;
     int alsa_card; /* if it is ALSA's; -1 if it does not say */
+};
+
+/* Programs, by their names with commas between them. Start from all zeros. */
+struct players {
+    char names[2 * DEVICE_TEXT_BYTES];
 };
 
 typedef void peer_visitor(void *context, const struct peer *peer);
@@ -81,6 +87,10 @@ struct backend_type {
                         void *context);
     /* False if the port is linked to no device. */
     bool (*find_linked_device)(struct backend *backend, size_t port, struct peer *device);
+    /* Adds the other programs that play into the peer, which may be "". On PipeWire it also has
+     * them, and no others, play into this input port, so that they can be metered. */
+    void (*watch_players)(struct backend *backend, const char *peer, size_t port,
+                          struct players *players);
     /* For the audio thread, once it has run. The answer may come later, or never. */
     void (*ask_for_real_time)(struct backend *backend);
 
@@ -142,6 +152,9 @@ bool client_name_check(const char *name, struct report *report);
 
 /* For back ends, on any thread but the audio thread: the state has changed. */
 void backend_wake(const struct backend *backend);
+
+/* For back ends: unless it is there already. */
+void players_add(struct players *players, const char *name);
 
 /* For back ends: reports a peer that is missing or points the same way. */
 bool link_is_possible(const struct port_spec *own, const char *peer, bool exists,

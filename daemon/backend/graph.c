@@ -126,6 +126,9 @@ static void on_node_param(void *context, int seq, uint32_t id, uint32_t index, u
     const struct spa_pod_prop *found = spa_pod_find_prop(param, NULL, SPA_PROP_channelVolumes);
     if (found)
         take_volumes(object, &found->value);
+    found = spa_pod_find_prop(param, NULL, SPA_PROP_mute);
+    if (found)
+        spa_pod_get_bool(&found->value, &object->is_muted);
     found = spa_pod_find_prop(param, NULL, SPA_PROP_params);
     if (found)
         take_named_params(object, &found->value);
@@ -169,10 +172,10 @@ static void bind_if_of_use(struct object *object, const char *type)
 
 static void note_change(const struct object *object)
 {
-    if (object->kind != KIND_PORT)
-        return;
-    atomic_fetch_add(&object->graph->backend->port_changes, 1);
-    backend_wake(object->graph->backend);
+    if (object->kind == KIND_PORT)
+        atomic_fetch_add(&object->graph->backend->port_changes, 1);
+    if (object->kind == KIND_PORT || object->kind == KIND_LINK)
+        backend_wake(object->graph->backend);
 }
 
 static void on_global(void *context, uint32_t id, uint32_t permissions, const char *type,

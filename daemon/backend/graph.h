@@ -24,6 +24,7 @@ struct object {
     struct pw_proxy *proxy;
     struct spa_hook listener;
     double volume;
+    bool is_muted;
     int state; /* enum pw_node_state or enum pw_link_state */
     char error[DEVICE_TEXT_BYTES];
 };

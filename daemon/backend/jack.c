@@ -205,6 +205,23 @@ static bool find_linked_device(struct backend *backend, size_t port, struct peer
     return device->is_device;
 }
 
+/* A link from them would have this client wait for theirs in every period, so they get none. */
+static void watch_players(struct backend *backend, const char *peer, size_t port,
+                          struct players *players)
+{
+    (void)port;
+    jack_client_t *client = ((struct jack *)backend)->client;
+    const jack_port_t *far = peer[0] ? jack_port_by_name(client, peer) : NULL;
+    const char **names = far ? jack_port_get_all_connections(client, far) : NULL;
+    for (size_t i = 0; names && names[i]; i++) {
+        char program[DEVICE_TEXT_BYTES];
+        text_format(program, sizeof program, "%.*s", (int)strcspn(names[i], ":"), names[i]);
+        if (strcmp(program, backend->cycle.spec->name) != 0)
+            players_add(players, program);
+    }
+    jack_free(names);
+}
+
 static void ask_for_real_time(struct backend *backend)
 {
     const int priority = jack_client_real_time_priority(((struct jack *)backend)->client);
@@ -221,5 +238,6 @@ const struct backend_type jack_backend = {
     .unlink = unlink_port,
     .visit_peers = visit_peers,
     .find_linked_device = find_linked_device,
+    .watch_players = watch_players,
     .ask_for_real_time = ask_for_real_time,
 };

@@ -5,6 +5,7 @@
 
 #include "daemon/backend/pipewire_client.h"
 #include "daemon/backend/pipewire_device.h"
+#include "daemon/backend/pipewire_players.h"
 #include "daemon/base/text.h"
 #include "dsp/core/memory.h"
 
@@ -82,6 +83,7 @@ static bool create_filter(struct pipewire *pipewire, struct report *report)
         return report_add(report, "PipeWire does not make a filter: %s", strerror(errno));
     pw_filter_add_listener(pipewire->filter, &pipewire->filter_listener, &FILTER_EVENTS, pipewire);
     own_links_start(&pipewire->links, &pipewire->remote);
+    own_links_start(&pipewire->taps, &pipewire->remote);
     for (size_t i = 0; i < spec->port_count; i++)
         pipewire->ports[i] = pw_filter_add_port(
             pipewire->filter,
@@ -104,6 +106,7 @@ static void destroy_locked(struct pipewire *pipewire)
     if (pipewire->filter) {
         xruns_forget(pipewire);
         offers_set(pipewire, false);
+        own_links_stop(&pipewire->taps);
         own_links_stop(&pipewire->links);
         pw_filter_destroy(pipewire->filter);
     }
@@ -211,6 +214,14 @@ static void visit_peers(struct backend *backend, const char *name, peer_visitor 
     unlock(pipewire, true);
 }
 
+static void watch_players(struct backend *backend, const char *peer, size_t port,
+                          struct players *players)
+{
+    struct pipewire *pipewire = lock(backend);
+    players_watch(pipewire, peer, port, players);
+    unlock(pipewire, true);
+}
+
 static enum flow settle(struct backend *backend, size_t period_frames, struct report *report)
 {
     struct pipewire *pipewire = lock(backend);
@@ -289,6 +300,7 @@ const struct backend_type pipewire_backend = {
     .unlink = unlink_port,
     .visit_peers = visit_peers,
     .find_linked_device = find_linked_device,
+    .watch_players = watch_players,
     .ask_for_real_time = ask_for_real_time,
     .settle = settle,
     .offer = offer,

@@ -19,6 +19,7 @@ struct pipewire {
     char group[DEVICE_TEXT_BYTES];
     struct pw_proxy *spare_driver; /* may be NULL */
     struct own_links links;
+    struct own_links taps; /* from other players; the sound does not depend on them */
     struct offers offers;
     struct settler settler;
     struct xrun_counter xruns;

@@ -65,7 +65,8 @@ struct peer device_describe(const struct graph *graph, const struct object *obje
                             spa_streq(bus, "bluetooth") || spa_strstartswith(node_name, "bluez") ||
                             spa_strstartswith(inherited(node, device, PW_KEY_DEVICE_API), "bluez"),
                         .is_headset = spa_strstartswith(form, "head"),
-                        .volume = node ? node->volume : NAN};
+                        .volume = node ? node->volume : NAN,
+                        .is_muted = node && node->is_muted};
     peer.is_device =
         !object_text(node, OFFER_KEY)[0] &&
         (spa_streq(class, "Audio/Duplex") ||

@@ -1,5 +1,6 @@
 #include "daemon/backend/pipewire_links.h"
 
+#include "daemon/base/clock.h"
 #include "daemon/base/text.h"
 #include "dsp/core/memory.h"
 
@@ -90,7 +91,8 @@ void own_links_add(struct own_links *links, const struct object *a, const struct
     *link = (struct own_link){.links = links,
                               .output = a_is_output ? a->id : b->id,
                               .input = a_is_output ? b->id : a->id,
-                              .is_to_offer = is_to_offer};
+                              .is_to_offer = is_to_offer,
+                              .made_at_s = clock_now_s()};
     spa_list_append(&links->list, &link->node);
     if (!links->are_down)
         create(link);

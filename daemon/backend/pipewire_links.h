@@ -12,6 +12,7 @@ struct own_link {
     struct pw_proxy *proxy; /* NULL after a failure, and while all are taken down */
     struct spa_hook proxy_listener, link_listener;
     bool is_active;
+    double made_at_s;
     char error[DEVICE_TEXT_BYTES];
 };
 

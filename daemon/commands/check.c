@@ -19,7 +19,7 @@ static bool note_kind(void *context, const struct cfg_entry *entry, struct repor
 {
     enum kind *kind = context;
     const struct parameter *parameter = parameter_find(entry->key, report);
-    if (strcasecmp(entry->key, "extends") == 0)
+    if (strcasecmp(entry->key, "extends") == 0 || strcasecmp(entry->key, "keep") == 0)
         *kind = KIND_PRESET;
     else if (*kind == KIND_UNKNOWN && parameter && parameter->access == ACCESS_LOCAL)
         *kind = KIND_CONFIG;
@@ -44,7 +44,7 @@ static bool read_as(enum kind kind, const char *name, struct report *report)
 {
     struct layers layers = {0};
     if (kind == KIND_PRESET)
-        return preset_read(name, ORIGIN_LOCAL, &layers.preset, NULL, report);
+        return preset_read(name, ORIGIN_LOCAL, &(struct preset){0}, NULL, report);
     if (kind == KIND_PROFILE) {
         struct headset headset;
         const bool good = profile_read(name, PROFILE_CHECK_RATE_HZ, &headset, NULL, report);

@@ -95,6 +95,13 @@ static struct path with_full_path(const char *key, const char *value)
     return asset_resolve(parameter ? parameter : &parameters[0], ".", value);
 }
 
+/* Here and not in the daemon, where a large file would hold up a mute. */
+static bool file_is_usable(const char *key, const char *value, struct report *report)
+{
+    const struct parameter *parameter = parameter_lookup(key);
+    return !parameter || asset_check(parameter, (struct value){.text = value}, report);
+}
+
 int command_ctl(char *const arguments[])
 {
     const char *name = DEFAULT_CLIENT_NAME;
@@ -141,6 +148,8 @@ int command_ctl(char *const arguments[])
     if (strcmp(words.items[0], "set") == 0) {
         path = with_full_path(words.items[1], words.items[2]);
         words.items[2] = path.text;
+        if (!file_is_usable(words.items[1], path.text, &report))
+            return exit_status(false, &report);
     } else if (strcmp(words.items[0], "play") == 0) {
         path = path_beside(".", words.items[1]);
         words = (struct words){{"play", path.text, words.count == 3 ? words.items[2] : "1"}, 3};

@@ -166,6 +166,11 @@ static void check_daemon(struct doctor *doctor, const struct report *absence)
             tell(&doctor->findings, "links", FAILED_DEVICE_REMEDY, "%s", problem);
         else if (starts_with(problem, "overload"))
             tell(&doctor->findings, "load", "do as it says", "%s", problem);
+        else if (strstr(problem, "outside the limit"))
+            tell(&doctor->findings, "bypass", "hearthru setup --default-output, or do as it says",
+                 "%s", problem);
+        else if (strstr(problem, "is muted") || strstr(problem, "digital silence"))
+            tell(&doctor->findings, "mute", "do as it says", "%s", problem);
         else if (is_of_port)
             tell(&doctor->findings, "ports", "end the program that has it, or change the setting",
                  "%s", problem);

@@ -8,9 +8,8 @@
 #include "daemon/commands/usage.h"
 #include "daemon/control/ctl_socket.h"
 #include "daemon/control/links.h"
-#include "daemon/files/profile.h"
 #include "daemon/files/startup.h"
-#include "daemon/measure/measurement.h"
+#include "daemon/measure/store.h"
 #include "dsp/core/units.h"
 
 #define LOUDEST_DBFS (-10)
@@ -113,14 +112,12 @@ static bool run_step(const struct step *step, struct measurement *measurement,
 
     interrupt_catch();
     bool was_playing = false;
-    const bool good =
+    bool good =
         (measurement->recordings[0] || mute_daemon(options->daemon_name, &was_playing, report)) &&
         step->run(measurement, report);
     device_close(measurement->device);
-    if (good && step->run != measure_level &&
-        !path_is_same_file(profile_folder(in_use).text, measurement->folder.text))
-        printf("To use it, put this in hearthru.cfg: headset.profile = \"%s\";\n",
-               strchr(profile, '/') ? measurement->folder.text : profile);
+    if (good && step->run != measure_level)
+        good = store_put_to_use(measurement, profile, step->run == measure_driver, report);
     fflush(stdout);
     exit_status(good, report); /* the cause comes before the question */
     *report = (struct report){0};

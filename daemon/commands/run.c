@@ -94,6 +94,7 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
 {
     struct hub *hub = &daemon->hub;
     layers_resolve(&hub->layers, &hub->settings);
+    hub->saves = errands_new(hub->loop, "hearthru-saves");
     verbs_join(hub);
     daemon->ctl = ctl_server_new(hub, report);
     if (!daemon->ctl)
@@ -118,6 +119,7 @@ static bool start_parts(struct daemon *daemon, const struct startup *startup,
 
 static void free_parts(struct daemon *daemon)
 {
+    errands_free(daemon->hub.saves);
     service_free(daemon->service);
     keeper_free(daemon->keeper);
     web_server_free(daemon->web);

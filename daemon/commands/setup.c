@@ -12,6 +12,7 @@
 #include "daemon/files/cfg_file.h"
 #include "daemon/files/startup.h"
 #include "daemon/setup/child.h"
+#include "daemon/setup/default_output.h"
 #include "daemon/setup/round_trip.h"
 #include "daemon/setup/undo.h"
 
@@ -26,13 +27,14 @@ struct setup {
     double trim_db; /* NAN unless given */
     double trial_s;
     bool only_lists, undoes, unattended, takes_pro_audio, runs_trial, writes_rule, measures,
-        enables;
+        enables, sets_default;
 
     struct backend *backend;
     struct device_list *list;
     struct path config;
     struct settings settings;
     struct headset_devices headset;
+    double trim_volume;
 };
 
 static const struct sound_device *choose(const struct setup *setup, const char *word,
@@ -85,9 +87,21 @@ static bool write_config(const struct setup *setup, struct report *report)
         cfg_quote(setup->headset.playback->ports[INPUT][LEFT].name),
         cfg_quote(setup->headset.playback->ports[INPUT][RIGHT].name)};
     const struct path trim = path_format("%g", setup->trim_db);
-    const char *const settings[] = {"link.mic_l",   ports[0].text, "link.mic_r", ports[1].text,
-                                    "link.out_l",   ports[2].text, "link.out_r", ports[3].text,
-                                    "headset.trim", trim.text,     NULL};
+    const struct path volume = path_format("%.9f", setup->trim_volume);
+    const bool has_volume = setup->trim_volume > 0.0 || setup->settings.headset.trim_volume > 0.0;
+    const char *const settings[] = {"link.mic_l",
+                                    ports[0].text,
+                                    "link.mic_r",
+                                    ports[1].text,
+                                    "link.out_l",
+                                    ports[2].text,
+                                    "link.out_r",
+                                    ports[3].text,
+                                    "headset.trim",
+                                    trim.text,
+                                    has_volume ? "headset.trim_volume" : NULL,
+                                    volume.text,
+                                    NULL};
     return undoable_config_edit(setup->config.text, settings, report);
 }
 
@@ -142,13 +156,13 @@ static bool measure_latency(const struct setup *setup, struct report *report)
                                  setup->backend_name,
                                  setup->unattended ? "--yes" : NULL,
                                  NULL};
-    if (!child_wait(child_start(words, false)))
-        return report_add(report,
-                          "the latency is not measured; hearthru measure latency tries again");
-    return setup->settings.headset.profile[0] ||
-           undoable_config_edit(setup->config.text,
-                                (const char *[]){"headset.profile", "\"" FIRST_PROFILE "\"", NULL},
-                                report);
+    /* measure fills the profile in, and this puts its former lack on record. */
+    return (setup->settings.headset.profile[0] ||
+            undoable_config_edit(setup->config.text,
+                                 (const char *[]){"headset.profile", "\"\"", NULL}, report)) &&
+           (child_wait(child_start(words, false)) ||
+            report_add(report,
+                       "the latency is not measured; hearthru measure latency tries again"));
 }
 
 static bool is_on_pipewire(const struct setup *setup)
@@ -198,6 +212,11 @@ static bool offer_the_rest(const struct setup *setup, struct report *report)
                                           "hearthru.service", NULL},
                          report) &&
                good;
+    if (is_on_pipewire(setup) &&
+        is_wanted(setup, setup->sets_default,
+                  "Make source 1 the default output, so that all programs play under the limit?"))
+        good = undo_record_default_output(report) &&
+               default_output_choose(DEFAULT_CLIENT_NAME ".source1", report) && good;
     return good;
 }
 
@@ -220,8 +239,15 @@ static bool configure(struct setup *setup, struct report *report)
     const bool asks_level = isnan(setup->trim_db) && !setup->unattended;
     const bool is_same = strcmp(setup->settings.links.peers[PORT_OUT_L],
                                 headset_port(&setup->headset, INPUT)->name) == 0;
+    const bool keeps_trim = isnan(setup->trim_db) && is_same && !asks_level;
+    const struct volumes volumes =
+        backend_volumes(setup->backend, headset_port(&setup->headset, OUTPUT)->name,
+                        headset_port(&setup->headset, INPUT)->name);
+    setup->trim_volume = keeps_trim ? setup->settings.headset.trim_volume
+                         : volumes.mic_is_muted || volumes.out_is_muted ? 0.0
+                                                                        : volumes.mic * volumes.out;
     if (isnan(setup->trim_db))
-        setup->trim_db = is_same && !asks_level ? setup->settings.headset.trim_db : QUIET_TRIM_DB;
+        setup->trim_db = keeps_trim ? setup->settings.headset.trim_db : QUIET_TRIM_DB;
     if (!write_config(setup, report) || (asks_level && !set_level_by_ear(setup, report)))
         return false;
     printf("Wrote %s, with headset.trim at %g dB.\n", setup->config.text, setup->trim_db);
@@ -275,6 +301,8 @@ int command_setup(char *const arguments[])
         {"rule", NULL, "write WirePlumber's low-latency rule", .on = &setup.writes_rule},
         {"measure", NULL, "measure the latency", .on = &setup.measures},
         {"enable", NULL, "enable and start the service", .on = &setup.enables},
+        {"default-output", NULL, "make source 1 the desktop's default output",
+         .on = &setup.sets_default},
         {"yes", NULL, "ask nothing: take the proposed headset, and do only what flags say",
          .on = &setup.unattended},
         {"undo", NULL, "take back all that setup has changed", .on = &setup.undoes},

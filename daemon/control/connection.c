@@ -113,6 +113,7 @@ static void leave_server(struct connection *connection)
     connection->is_resting = false;
     forget_round_trip(connection);
     forget_overload(connection);
+    sound_set_bypass(connection->sound, "");
     restart_sound(connection, 0.0);
 }
 
@@ -212,9 +213,24 @@ static bool follow_device(struct connection *connection, struct round_trip_news 
         sound_doubt_latency(connection->sound, news.jump);
     if (news.doubt && news.doubt != before.latency_doubt)
         log_error("%s", news.doubt);
-    return stream->volumes.mic != before.volumes.mic || stream->volumes.out != before.volumes.out ||
+    return volumes_differ(stream->volumes, before.volumes) ||
            stream->latency_doubt != before.latency_doubt ||
            stream->drops_sources != before.drops_sources;
+}
+
+static void watch_players(struct connection *connection)
+{
+    struct backend *backend = connection->backend;
+    struct players players = {0};
+    for (size_t ear = 0; ear < EARS; ear++) {
+        const char *name = connection->links.peers[PORT_OUT_L + ear];
+        struct peer by_hand;
+        if (!name[0] && backend->type->find_linked_device(backend, PORT_OUT_L + ear, &by_hand))
+            name = by_hand.name;
+        backend->type->watch_players(backend, connection->stream.open ? name : "",
+                                     PORT_BYPASS_L + ear, &players);
+    }
+    sound_set_bypass(connection->sound, players.names);
 }
 
 static void open_stream(struct connection *connection)
@@ -356,7 +372,9 @@ static unsigned step(struct connection *connection)
         report_stall(connection);
         return POLL_MS;
     }
-    return keep_sound(connection, &wanted);
+    const unsigned delay_ms = keep_sound(connection, &wanted);
+    watch_players(connection);
+    return delay_ms;
 }
 
 static void reconcile(struct connection *connection)
@@ -387,8 +405,10 @@ static void on_change(void *context, const struct layers *layers_before,
     const struct settings *settings = &connection->hub->settings;
     if (before->period_frames != settings->period_frames)
         connection_reload(connection);
-    else if (links_differ(&before->links, &settings->links))
+    if (links_lead_elsewhere(&before->links, &settings->links)) {
+        fade_out(connection);
         loop_set_timer(connection->timer, 0);
+    }
 }
 
 void connection_reload(struct connection *connection)

@@ -1,8 +1,10 @@
 #include "daemon/control/ctl_server.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "daemon/control/ctl_socket.h"
 #include "dsp/core/memory.h"
@@ -39,6 +41,47 @@ json_t *ctl_server_reply(struct hub *hub, const char *packet, size_t size)
     return result ? json_pack("{s:o}", "result", result) : json_pack("{s:s}", "error", report.text);
 }
 
+/* Takes ownership of the reply. */
+static void send_reply(int fd, json_t *reply)
+{
+    char packet[CTL_PACKET_BYTES];
+    const size_t length = json_dumpb(reply, packet, sizeof packet, JSON_COMPACT);
+    send(fd, packet, smaller(length, sizeof packet), MSG_NOSIGNAL);
+    json_decref(reply);
+}
+
+/* To a request that has started a save. */
+struct late_reply {
+    const struct hub *hub;
+    int fd;
+    json_t *reply;
+};
+
+static void send_late(void *context)
+{
+    struct late_reply *late = context;
+    if (late->hub->save_problem.count) {
+        json_decref(late->reply);
+        late->reply = json_pack("{s:s}", "error", late->hub->save_problem.text);
+    }
+    send_reply(late->fd, late->reply);
+    close(late->fd);
+    free(late);
+}
+
+static void serve(struct hub *hub, int fd, const char *packet, size_t size)
+{
+    const size_t saves_before = errands_count(hub->saves);
+    json_t *reply = ctl_server_reply(hub, packet, size);
+    if (errands_count(hub->saves) == saves_before) {
+        send_reply(fd, reply);
+        return;
+    }
+    struct late_reply *late = allocate(1, sizeof *late);
+    *late = (struct late_reply){hub, fcntl(fd, F_DUPFD_CLOEXEC, 0), reply};
+    errands_add(hub->saves, (struct errand){.done = send_late, .context = late});
+}
+
 // cppcheck-suppress constParameter ; sd-event sets the type
 static int on_request(sd_event_source *source, int fd, uint32_t events, void *context)
 {
@@ -46,12 +89,8 @@ static int on_request(sd_event_source *source, int fd, uint32_t events, void *co
     struct ctl_server *server = context;
     char packet[CTL_PACKET_BYTES];
     const ssize_t size = recv(fd, packet, sizeof packet, MSG_TRUNC); /* the size as it was sent */
-    if (size > 0) {
-        json_t *reply = ctl_server_reply(server->hub, packet, (size_t)size);
-        const size_t length = json_dumpb(reply, packet, sizeof packet, JSON_COMPACT);
-        send(fd, packet, smaller(length, sizeof packet), MSG_NOSIGNAL);
-        json_decref(reply);
-    }
+    if (size > 0)
+        serve(server->hub, fd, packet, (size_t)size);
     for (size_t i = 0; i < MAX_CLIENTS; i++)
         if (server->clients[i] == source)
             loop_remove(&server->clients[i]);

@@ -3,21 +3,24 @@
 #include <stdlib.h>
 
 #include "daemon/base/log.h"
+#include "daemon/control/errands.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
 
-/* The ring rides out a stall of the control thread. Filling it by pieces keeps the loop quick. */
+/* The ring rides out a stall of the disk. Filling it by pieces lets a cue start soon. */
 #define RING_MS 600.0
 #define PIECE_MS 200.0
 #define STOP_FADE_MS 50.0
 enum { FEED_MS = 20 };
 
-enum stage { FREE, PREPARED, LAUNCHED };
+enum stage { FREE, PREPARED, STARTING, PLAYING };
 
 struct cue_player {
     struct cue *cues;
     struct cue_sound sounds[MAX_CUES];
     enum stage stages[MAX_CUES];
+    struct errands *decoder;
+    bool is_fed[MAX_CUES]; /* by the errand under way, which has their sounds meanwhile */
     sd_event_source *timer;
     double rate_hz;
     uint64_t serial;
@@ -51,18 +54,40 @@ static void feed(struct cue_player *player, size_t i)
     }
 }
 
+static void feed_all(void *context)
+{
+    struct cue_player *player = context;
+    for (size_t i = 0; i < MAX_CUES; i++)
+        if (player->is_fed[i])
+            feed(player, i);
+}
+
+static void start_and_end_cues(void *context)
+{
+    struct cue_player *player = context;
+    bool one_waits = false;
+    for (size_t i = 0; i < MAX_CUES; i++) {
+        if (player->stages[i] == STARTING && player->is_fed[i]) {
+            atomic_store(&player->cues[i].playing, true);
+            player->stages[i] = PLAYING;
+        } else if (player->stages[i] == PLAYING && !atomic_load(&player->cues[i].playing)) {
+            release(player, i);
+        }
+        one_waits |= player->stages[i] == STARTING;
+    }
+    if (cue_player_count(player))
+        loop_set_timer(player->timer, one_waits ? 0 : FEED_MS);
+}
+
 static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
 {
     (void)source, (void)time_us;
     struct cue_player *player = context;
-    for (size_t i = 0; i < MAX_CUES; i++) {
-        if (player->stages[i] == LAUNCHED && atomic_load(&player->cues[i].playing))
-            feed(player, i);
-        else if (player->stages[i] == LAUNCHED)
-            release(player, i);
-    }
-    if (cue_player_count(player))
-        loop_set_timer(player->timer, FEED_MS);
+    if (errands_count(player->decoder))
+        return 0;
+    for (size_t i = 0; i < MAX_CUES; i++)
+        player->is_fed[i] = player->stages[i] >= STARTING;
+    errands_add(player->decoder, (struct errand){feed_all, start_and_end_cues, player});
     return 0;
 }
 
@@ -98,11 +123,8 @@ void cue_player_launch(struct cue_player *player)
         cue->is_starved = false;
         atomic_store(&cue->has_ended, false);
         atomic_store(&cue->is_stopping, false);
-        feed(player, i);
-        atomic_store(&cue->playing, true);
-        if (!cue_player_count(player))
-            loop_set_timer(player->timer, FEED_MS);
-        player->stages[i] = LAUNCHED;
+        player->stages[i] = STARTING;
+        loop_set_timer(player->timer, 0);
     }
 }
 
@@ -116,7 +138,7 @@ void cue_player_abandon(struct cue_player *player)
 void cue_player_stop(struct cue_player *player)
 {
     for (size_t i = 0; i < MAX_CUES; i++)
-        if (player->stages[i] == LAUNCHED)
+        if (player->stages[i] >= STARTING)
             atomic_store(&player->cues[i].is_stopping, true);
 }
 
@@ -124,7 +146,7 @@ size_t cue_player_count(const struct cue_player *player)
 {
     size_t count = 0;
     for (size_t i = 0; i < MAX_CUES; i++)
-        count += player->stages[i] == LAUNCHED;
+        count += player->stages[i] >= STARTING;
     return count;
 }
 
@@ -135,6 +157,7 @@ void cue_player_follow(struct cue_player *player, uint64_t serial)
 
 void cue_player_reset(struct cue_player *player, double rate_hz)
 {
+    errands_finish(player->decoder);
     for (size_t i = 0; i < MAX_CUES; i++)
         if (player->stages[i] != FREE)
             release(player, i);
@@ -145,6 +168,7 @@ struct cue_player *cue_player_new(sd_event *loop, struct cue cues[MAX_CUES])
 {
     struct cue_player *player = allocate(1, sizeof *player);
     player->cues = cues;
+    player->decoder = errands_new(loop, "hearthru-cues");
     player->timer = loop_add_timer(loop, on_timer, player);
     return player;
 }
@@ -152,6 +176,7 @@ struct cue_player *cue_player_new(sd_event *loop, struct cue cues[MAX_CUES])
 void cue_player_free(struct cue_player *player)
 {
     cue_player_reset(player, 0.0);
+    errands_free(player->decoder);
     loop_remove(&player->timer);
     free(player);
 }

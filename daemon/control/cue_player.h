@@ -1,4 +1,5 @@
-/* Streams sound files into the engine's cues, a little at a time. Control thread. */
+/* Streams sound files into the engine's cues, decoding them on a thread of its own. Control
+ * thread. */
 #pragma once
 
 #include "daemon/control/loop.h"

@@ -3,10 +3,13 @@
 #include <stdlib.h>
 
 #include "daemon/base/log.h"
+#include "daemon/control/links.h"
 #include "daemon/exposure/ledger.h"
 #include "dsp/core/memory.h"
 
 enum { READ_MS = 200, IDLE_MS = 1000 };
+
+#define MIC_IS_MUTED "the headset's microphone is muted; unmute it in the desktop's sound settings"
 
 struct exposure_watch {
     struct hub *hub;
@@ -54,9 +57,42 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
 
 static void add_readings(void *context, json_t *values)
 {
-    const struct exposure_watch *watch = context;
+    struct exposure_watch *watch = context;
+    watch->gauge.mic_is_muted = sound_stream(watch->sound).volumes.mic_is_muted;
     gauge_report(&watch->gauge, &watch->hub->settings, !sound_notes(watch->sound).calibration.gap,
                  values);
+}
+
+/* What keeps the room from the microphones or the sound from the ears, whatever the calibration. */
+static struct report find_silences(const struct exposure_watch *watch)
+{
+    const struct stream stream = sound_stream(watch->sound);
+    const char *silence = gauge_silence(&watch->gauge);
+    struct report report = {0};
+    if (stream.open && stream.volumes.mic_is_muted)
+        report_add(&report, MIC_IS_MUTED);
+    else if (stream.open && silence && links_are_set(&watch->hub->settings.links))
+        report_add(&report, "%s", silence);
+    if (stream.open && stream.volumes.out_is_muted)
+        report_add(&report,
+                   "the headset's output is muted; unmute it in the desktop's sound settings");
+    return report;
+}
+
+/* Why the limit is not known to hold, or NULL. */
+static const char *find_gap(const struct exposure_watch *watch, const char *calibration_gap)
+{
+    const struct hub *hub = watch->hub;
+    const struct gauge *gauge = &watch->gauge;
+    const struct stream stream = sound_stream(watch->sound);
+    return calibration_gap                     ? calibration_gap
+           : !hub->settings.protect.enabled    ? "protect.enabled is off; switch it on"
+           : !stream.open                      ? NULL
+           : sound_bypass(watch->sound)[0]     ? sound_bypass(watch->sound)
+           : stream.volumes.mic_is_muted       ? MIC_IS_MUTED
+           : gauge_warns(gauge, WARN_LEAK)     ? "the leak alone is near or over the limit"
+           : gauge_warns(gauge, WARN_CLIPPING) ? "the microphones clip"
+                                               : gauge_silence(gauge);
 }
 
 static void describe(void *context, json_t *status)
@@ -64,8 +100,7 @@ static void describe(void *context, json_t *status)
     const struct exposure_watch *watch = context;
     const struct settings *settings = &watch->hub->settings;
     const struct calibration_notes notes = sound_notes(watch->sound).calibration;
-    const char *gap =
-        notes.gap || settings->protect.enabled ? notes.gap : "protect.enabled is off; switch it on";
+    const char *gap = find_gap(watch, notes.gap);
     json_t *values = json_object();
     add_readings(context, values);
     json_t *protection = json_pack(
@@ -88,6 +123,8 @@ static void describe(void *context, json_t *status)
     json_decref(values);
     const struct report problem = scribe_problem(watch->ledger.scribe);
     status_add_problems(status, &problem);
+    const struct report silences = find_silences(watch);
+    status_add_problems(status, &silences);
 }
 
 static json_t *list_days(void *context, const char *const arguments[], struct report *report)

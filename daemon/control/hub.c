@@ -33,6 +33,13 @@ void hub_warn(struct hub *hub, const char *topic, const char *text)
             hub->members[i].warned(hub->members[i].context, topic, text);
 }
 
+void hub_tell_failure(struct hub *hub, const char *text)
+{
+    for (size_t i = 0; i < hub->member_count; i++)
+        if (hub->members[i].failed)
+            hub->members[i].failed(hub->members[i].context, text);
+}
+
 json_t *hub_request(struct hub *hub, const char *const words[], size_t count, struct report *report)
 {
     for (size_t i = 0; i < hub->member_count; i++)

@@ -5,6 +5,7 @@
 #include <jansson.h>
 
 #include "daemon/control/cue_player.h"
+#include "daemon/control/errands.h"
 #include "daemon/settings/layers.h"
 #include "daemon/settings/readings.h"
 
@@ -25,6 +26,7 @@ struct hub_member {
     void (*describe)(void *context, json_t *status);
     void (*add_readings)(void *context, json_t *values);
     void (*warned)(void *context, const char *topic, const char *text);
+    void (*failed)(void *context, const char *text); /* a controller's request, long after */
     const struct hub_verb *verbs; /* ended by one of all zeros, or NULL; these may commit */
 };
 
@@ -34,6 +36,8 @@ struct hub {
     struct layers layers;
     struct settings settings;
     struct cue_player *cues;
+    struct errands *saves;
+    struct report save_problem; /* of the last one that is done */
     struct hub_member members[HUB_MAX_MEMBERS];
     size_t member_count;
 };
@@ -43,6 +47,8 @@ void hub_commit(struct hub *hub, const struct layers *draft);
 
 /* To the log and every controller. */
 void hub_warn(struct hub *hub, const char *topic, const char *text);
+
+void hub_tell_failure(struct hub *hub, const char *text);
 
 /* Hands a request to the member that knows its first word. Release the answer with json_decref().
  */

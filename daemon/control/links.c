@@ -20,6 +20,13 @@ bool links_differ(const struct link_settings *a, const struct link_settings *b)
     return false;
 }
 
+bool links_lead_elsewhere(const struct link_settings *before, const struct link_settings *now)
+{
+    const struct link_settings wanted_before = links_wanted(before);
+    const struct link_settings wanted_now = links_wanted(now);
+    return links_differ(&wanted_before, &wanted_now);
+}
+
 bool links_are_set(const struct link_settings *links)
 {
     static const struct link_settings NONE;

@@ -11,6 +11,8 @@
 /* As set, except that a lone microphone feeds both ears. */
 struct link_settings links_wanted(const struct link_settings *settings);
 
+/* The same for the links that two settings want. */
+bool links_lead_elsewhere(const struct link_settings *before, const struct link_settings *now);
 bool links_are_set(const struct link_settings *links);
 bool links_differ(const struct link_settings *a, const struct link_settings *b);
 bool links_have_one_microphone(const struct link_settings *wanted);

@@ -18,6 +18,12 @@ enum { POLL_MS = 50, TAIL_MS = 2 * MOST_ROUND_TRIP_MS };
 
 enum progress { DUE, AWAITING_SOUND, PLAYING, DONE };
 
+struct chirp_order {
+    struct path profile;
+    double rate_hz;
+    bool has_inner;
+};
+
 struct recheck {
     struct hub *hub;
     struct engine *engine;
@@ -27,7 +33,11 @@ struct recheck {
     sd_event_source *timer;
     enum progress stage;
     double rate_hz;
+    /* An errand under way has the capture and the next three. */
+    struct errands *errands;
+    struct chirp_order order;
     struct response paths[EARS];
+    struct chirp_result result;
     /* Once done, one of these two. */
     double latency_ms;
     const char *failure;
@@ -55,34 +65,60 @@ static void finish(struct recheck *recheck, double latency_ms, const char *failu
     recheck->done(recheck->context);
 }
 
-static void play_chirp(struct recheck *recheck)
+static void make_chirp(void *context)
 {
-    const struct settings *settings = &recheck->hub->settings;
+    struct recheck *recheck = context;
+    const struct chirp_order *order = &recheck->order;
     struct capture *capture = recheck->capture;
     free_sounds(recheck);
     struct headset headset;
-    profile_read(settings->headset.profile, recheck->rate_hz, &headset, NULL, &(struct report){0});
-    capture->uses_inner = settings->links.peers[PORT_INNER_L][0] && headset.driver_is_known;
+    profile_read(order->profile.text, order->rate_hz, &headset, NULL, &(struct report){0});
+    capture->uses_inner = order->has_inner && headset.driver_is_known;
+    capture->sound = chirp_new(db_to_gain(CHIRP_LEVEL_DBFS), order->rate_hz);
     for (size_t ear = 0; ear < EARS; ear++) {
         const struct response *path =
             &headset.fits[0].paths[capture->uses_inner ? PATH_DRIVER : PATH_FEEDBACK][ear];
         recheck->paths[ear] = response_copy(path->taps, path->length);
+        capture->recordings[ear] =
+            response_new(capture->sound.length + ms_to_frames(TAIL_MS, order->rate_hz));
     }
     headset_clear(&headset);
+}
+
+/* This and take_result() do nothing if the stream has changed during their errand. */
+static void play_chirp(void *context)
+{
+    struct recheck *recheck = context;
+    if (recheck->stage != PLAYING)
+        return;
     if (!recheck->paths[LEFT].length) {
         finish(recheck, 0.0,
                "headset.recheck needs the profile's feedback.wav, or inner microphones");
         return;
     }
-    capture->sound = chirp_new(db_to_gain(CHIRP_LEVEL_DBFS), recheck->rate_hz);
-    for (size_t ear = 0; ear < EARS; ear++)
-        capture->recordings[ear] =
-            response_new(capture->sound.length + ms_to_frames(TAIL_MS, recheck->rate_hz));
     if (recheck->jump)
         recheck->repeat_at_s = clock_now_s() + LEAST_REPEAT_S;
-    capture->position = 0;
-    atomic_store(&capture->busy, true);
-    recheck->stage = PLAYING;
+    recheck->capture->position = 0;
+    atomic_store(&recheck->capture->busy, true);
+}
+
+static void find_chirp(void *context)
+{
+    struct recheck *recheck = context;
+    recheck->result =
+        chirp_find(&recheck->capture->sound, recheck->paths, recheck->capture->recordings,
+                   ms_to_frames(MOST_ROUND_TRIP_MS, recheck->order.rate_hz));
+}
+
+static void take_result(void *context)
+{
+    struct recheck *recheck = context;
+    if (recheck->stage == PLAYING)
+        finish(
+            recheck, 1000.0 * recheck->result.round_trip_frames / recheck->order.rate_hz,
+            recheck->result.is_clear
+                ? NULL
+                : "the room was too loud to hear the chirp; replug the headset in a quieter one");
 }
 
 static bool may_play(const struct recheck *recheck)
@@ -96,18 +132,16 @@ static int on_timer(sd_event_source *source, uint64_t time_us, void *context)
 {
     (void)source, (void)time_us;
     struct recheck *recheck = context;
-    const bool is_free = !atomic_load(&recheck->capture->busy);
+    const struct settings *settings = &recheck->hub->settings;
+    const bool is_free = !errands_count(recheck->errands) && !atomic_load(&recheck->capture->busy);
     if (is_free && recheck->stage == PLAYING) {
-        const struct chirp_result result =
-            chirp_find(&recheck->capture->sound, recheck->paths, recheck->capture->recordings,
-                       ms_to_frames(MOST_ROUND_TRIP_MS, recheck->rate_hz));
-        finish(
-            recheck, 1000.0 * result.round_trip_frames / recheck->rate_hz,
-            result.is_clear
-                ? NULL
-                : "the room was too loud to hear the chirp; replug the headset in a quieter one");
+        errands_add(recheck->errands, (struct errand){find_chirp, take_result, recheck});
     } else if (is_free && recheck->stage == AWAITING_SOUND && may_play(recheck)) {
-        play_chirp(recheck);
+        recheck->order =
+            (struct chirp_order){path_format("%s", settings->headset.profile), recheck->rate_hz,
+                                 settings->links.peers[PORT_INNER_L][0]};
+        recheck->stage = PLAYING;
+        errands_add(recheck->errands, (struct errand){make_chirp, play_chirp, recheck});
     }
     if (recheck->stage == AWAITING_SOUND || recheck->stage == PLAYING)
         loop_set_timer(recheck->timer, POLL_MS);
@@ -171,12 +205,15 @@ struct recheck *recheck_new(struct hub *hub, struct engine *engine, void (*done)
                                 .capture = engine_capture(engine),
                                 .done = done,
                                 .context = context,
+                                .errands = errands_new(hub->loop, "hearthru-chirp"),
                                 .timer = loop_add_timer(hub->loop, on_timer, recheck)};
     return recheck;
 }
 
 void recheck_free(struct recheck *recheck)
 {
+    recheck->stage = DUE;
+    errands_free(recheck->errands);
     free_sounds(recheck);
     loop_remove(&recheck->timer);
     free(recheck);

@@ -31,10 +31,10 @@ static bool reload_config(struct reloader *reloader, struct layers *draft, struc
 
 static bool reload_preset(struct layers *draft, struct path_list *files, struct report *report)
 {
-    struct layer preset;
+    struct preset preset;
     if (!draft->preset_name[0] ||
         !preset_read(draft->preset_name, ORIGIN_LOCAL, &preset, files, report) ||
-        !layers_update_preset(draft, &preset))
+        !layers_update_preset(draft, &preset.layer))
         return false;
     log_info("reloaded the preset %s", draft->preset_name);
     return true;

@@ -1,15 +1,22 @@
 #include "daemon/control/sound.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/eventfd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/base/text.h"
+#include "daemon/control/links.h"
 #include "daemon/control/recheck.h"
 #include "daemon/control/watcher.h"
 #include "daemon/design/worker.h"
+#include "daemon/engine/volume.h"
 #include "daemon/files/profile.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
+
+#define NOTICEABLE_DB 0.1
+enum { BYPASS_BYTES = 600 };
 
 struct sound {
     struct hub *hub;
@@ -19,10 +26,12 @@ struct sound {
     struct watcher *watcher;
     struct recheck *recheck;
     struct stream stream;
+    struct volumes first_volumes;
+    char bypass[BYPASS_BYTES];
     bool dose_is_spent;
     const char *latency_doubt; /* in the last request */
     struct report problems, fallback;
-    struct log_throttle jumps;
+    struct log_throttle jumps, bypasses;
 };
 
 /* With no server it still reads the profile, so that the status can tell of it. */
@@ -32,7 +41,11 @@ static void request_design(struct sound *sound)
                                ? recheck_apply(sound->recheck, sound->stream)
                                : (struct stream){.rate_hz = PROFILE_CHECK_RATE_HZ};
     stream.dose_is_spent = sound->dose_is_spent;
+    if (!volumes_are_known(sound->first_volumes) && stream.open)
+        sound->first_volumes = stream.volumes;
+    stream.first_volumes = sound->first_volumes;
     sound->latency_doubt = stream.latency_doubt;
+    engine_cut_ahead(sound->engine, &sound->hub->settings, stream.volumes);
     cue_player_follow(sound->hub->cues,
                       worker_request(sound->worker, &sound->hub->settings, stream));
 }
@@ -53,6 +66,30 @@ void sound_set_stream(struct sound *sound, struct stream stream)
         recheck_forget(sound->recheck, false);
     sound->stream = stream;
     request_design(sound);
+}
+
+struct stream sound_stream(const struct sound *sound)
+{
+    return sound->stream;
+}
+
+void sound_set_bypass(struct sound *sound, const char *programs)
+{
+    char text[sizeof sound->bypass] = "";
+    if (programs[0])
+        text_format(text, sizeof text,
+                    "sound from %s goes straight to the headset, outside the limit; play it into "
+                    "%s source 1",
+                    programs, sound->hub->name);
+    text_make_printable(text);
+    if (text[0] && strcmp(text, sound->bypass) != 0)
+        log_throttled(&sound->bypasses, "%s", text);
+    memcpy(sound->bypass, text, sizeof text);
+}
+
+const char *sound_bypass(const struct sound *sound)
+{
+    return sound->bypass;
 }
 
 void sound_doubt_latency(struct sound *sound, const char *reason)
@@ -144,6 +181,11 @@ static void on_change(void *context, const struct layers *layers_before,
     const double latency_ms = sound->hub->settings.headset.latency_ms;
     if (latency_ms > 0.0 && latency_ms != before->headset.latency_ms)
         sound_trust_latency(sound);
+    if (links_lead_elsewhere(&before->links, &sound->hub->settings.links)) {
+        /* Settings that are meant for another headset must not reach this one. */
+        sound->first_volumes = (struct volumes){0};
+        sound->stream.open = false;
+    }
     if (settings_differ(before, &sound->hub->settings))
         request_design(sound);
 }
@@ -159,6 +201,20 @@ static json_t *describe_long_filter(const struct long_filter_notes *notes)
     if (notes->fallback[0])
         json_object_set_new(design, "reason", json_string(notes->fallback));
     return design;
+}
+
+static void describe_volume(const struct sound *sound, double reference, json_t *status)
+{
+    const struct volumes now = sound->stream.volumes;
+    if (!sound->stream.open || !volumes_are_known(now) || reference == 0.0)
+        return;
+    const double short_db = gain_to_db(reference / (now.mic * now.out)) - MOST_VOLUME_MAKE_UP_DB;
+    if (short_db > NOTICEABLE_DB)
+        status_add_note(status,
+                        path_format("the volume is more than %.0f dB under that of the setup, so "
+                                    "the room follows the volume keys and is %.1f dB quieter",
+                                    MOST_VOLUME_MAKE_UP_DB, short_db)
+                            .text);
 }
 
 static void describe(void *context, json_t *status)
@@ -179,6 +235,9 @@ static void describe(void *context, json_t *status)
     if (notes.long_filter.method)
         json_object_set_new(status, "design", describe_long_filter(&notes.long_filter));
     status_add_problems(status, &sound->problems);
+    if (sound->bypass[0])
+        json_array_append_new(json_object_get(status, "problems"), json_string(sound->bypass));
+    describe_volume(sound, notes.reference_volume, status);
 }
 
 static void add_readings(void *context, json_t *values)

@@ -17,6 +17,12 @@ struct engine *sound_engine(const struct sound *sound);
 void sound_restart(struct sound *sound, double rate_hz);
 
 void sound_set_stream(struct sound *sound, struct stream stream);
+struct stream sound_stream(const struct sound *sound);
+
+/* Takes the names of the programs that play straight to the headset. Gives that as a problem, or
+ * "". */
+void sound_set_bypass(struct sound *sound, const char *programs);
+const char *sound_bypass(const struct sound *sound);
 
 /* The round trip may have jumped, for a reason that is a constant. It is in doubt until it is
  * rechecked, set or measured anew, or trusted again for a device that was opened anew. */

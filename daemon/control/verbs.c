@@ -1,6 +1,6 @@
 #include "daemon/control/verbs.h"
 
-#include "daemon/files/presets.h"
+#include "daemon/control/preset_saving.h"
 #include "daemon/files/startup.h"
 
 static json_t *get(void *context, const char *const arguments[], struct report *report)
@@ -36,7 +36,8 @@ static json_t *save(void *context, const char *const arguments[], struct report 
 {
     struct hub *hub = context;
     struct layers draft = hub->layers;
-    return commit_if(preset_save(&draft, arguments[0], report), hub, &draft);
+    return commit_if(preset_saving_start(hub, &draft, arguments[0], ORIGIN_LOCAL, report), hub,
+                     &draft);
 }
 
 static json_t *play(void *context, const char *const arguments[], struct report *report)

@@ -27,20 +27,18 @@ static void make_filters(struct calibration *calibration, const struct headset *
 
 /* The calibration is for the microphones' volume of its day. The driver was measured through the
  * microphones, so it holds both volumes of its own day. */
-static const char *follow_volumes(struct calibration *calibration, const struct settings *settings,
-                                  const struct headset *headset, struct volumes now,
-                                  struct exposure_scales *scales)
+static const char *follow_volumes(const struct settings *settings, const struct headset *headset,
+                                  struct tuning *tuning)
 {
+    const struct volumes now = tuning->stream.volumes;
     if (!volumes_are_known(now))
         return "the server does not report the hardware volumes; keep them as they were measured";
-    if (!volumes_are_known(calibration->first_seen))
-        calibration->first_seen = now;
-    const struct volumes first = calibration->first_seen;
-    const double mic_then = settings->mic_volume > 0.0 ? settings->mic_volume : first.mic;
-    const double loop_then =
-        headset->driver_volume > 0.0 ? headset->driver_volume : mic_then * first.out;
-    scales->leak *= mic_then / now.mic;
-    scales->played *= mic_then * now.out / loop_then;
+    const double mic_then =
+        settings->mic_volume > 0.0 ? settings->mic_volume : tuning->stream.first_volumes.mic;
+    struct protection_tuning *protection = &tuning->protection;
+    protection->scales.leak *= now.mic_is_muted ? 0.0 : mic_then / now.mic;
+    protection->scales.played *= mic_then * now.out / tuning->reference_volume;
+    protection->output_is_muted = now.out_is_muted;
     return settings->mic_volume > 0.0 && headset->driver_volume > 0.0
                ? NULL
                : "the hardware volumes were not stored with the measurements, so only changes "
@@ -62,10 +60,10 @@ void calibration_tune(struct calibration *calibration, const struct settings *se
     protection->delay_frames = calibration->delay_frames;
     protection->scales = (struct exposure_scales){full_scale_pa, full_scale_pa, latency_ms > 0.0};
     if (tuning->stream.period_frames)
-        calibration->notes.doubt = follow_volumes(calibration, settings, headset,
-                                                  tuning->stream.volumes, &protection->scales);
+        calibration->notes.doubt = follow_volumes(settings, headset, tuning);
+    protection->limits.peak_ratio = square(db_to_gain(settings->protect.peak_margin_db));
     if (settings->protect.enabled)
-        protection->limit_pa2 =
+        protection->limits.average_pa2 =
             dba_to_pa2(protect_limit_dba(&settings->protect, tuning->stream.dose_is_spent));
 }
 

@@ -16,8 +16,6 @@ struct calibration {
     struct shared *leak, *driver;
     double latency_ms;
     size_t delay_frames;
-    /* Stand in for the volumes that were not stored with the measurements. */
-    struct volumes first_seen;
     struct calibration_notes notes;
 };
 

@@ -1,14 +1,43 @@
 #include "daemon/design/curves.h"
 
+#include "daemon/settings/value.h"
 #include "dsp/core/units.h"
 
 enum slot { SLOT_HIGHPASS, SLOT_PEAK, SLOT_NOTCH, SLOT_SHELF, SLOT_FIRST_BAND };
-_Static_assert(SLOT_FIRST_BAND + LIVEEQ_BANDS <= EQUALISER_SLOTS, "raise EQUALISER_SLOTS");
+enum { SLOT_FIRST_DEFAULT = SLOT_FIRST_BAND + LIVEEQ_BANDS };
+_Static_assert(SLOT_FIRST_DEFAULT + SLOT_SHELF <= EQUALISER_SLOTS, "raise EQUALISER_SLOTS");
+
+/* Against a true high-pass, any lower corner would be an endless boost near 0 Hz. */
+#define DEEPEST_DEFAULT_BASS_DB (-12.0)
+#define ROUNDING 1e-9
 
 static void add_band(struct equaliser *curve, size_t slot, const struct band_settings *band)
 {
     equaliser_add(curve, slot,
                   section_peak(band->freq_hz, band->width_hz, band->gain_db, curve->rate_hz));
+}
+
+static double initial(const char *name)
+{
+    return value_initial(parameter_lookup(name)).number;
+}
+
+/* What the curve and these sections give, against the default sections alone. */
+static struct equaliser beyond_defaults(struct equaliser curve,
+                                        const struct hearthrough_settings *canal)
+{
+    const double corner_hz = initial("hearthrough.highpass.freq");
+    const struct section defaults[] = {
+        section_low_shelf(corner_hz * db_to_gain(DEEPEST_DEFAULT_BASS_DB), DEEPEST_DEFAULT_BASS_DB,
+                          curve.rate_hz),
+        section_peak(initial("hearthrough.peak.freq"), initial("hearthrough.peak.width"),
+                     initial("hearthrough.peak.gain"), curve.rate_hz),
+        section_peak(initial("hearthrough.notch.freq"), initial("hearthrough.notch.width"),
+                     initial("hearthrough.notch.gain"), curve.rate_hz)};
+    add_canal_correction(&curve, canal);
+    for (size_t i = 0; i < COUNT_OF(defaults); i++)
+        equaliser_add(&curve, SLOT_FIRST_DEFAULT + i, section_inverse(defaults[i]));
+    return curve;
 }
 
 struct equaliser wanted_curve(const struct settings *settings, double rate_hz, double *cut_db)
@@ -21,8 +50,11 @@ struct equaliser wanted_curve(const struct settings *settings, double rate_hz, d
         for (size_t i = 0; i < LIVEEQ_BANDS; i++)
             add_band(&curve, SLOT_FIRST_BAND + i, &liveeq->bands[i]);
     }
-    const double excess =
-        fmax(equaliser_peak_gain(&curve) / db_to_gain(settings->protect.max_boost_db), 1.0);
+    const struct equaliser added = settings->hearthrough.mode == MODE_PARAMETRIC
+                                       ? beyond_defaults(curve, &settings->hearthrough)
+                                       : curve;
+    const double over = equaliser_peak_gain(&added) / db_to_gain(settings->protect.max_boost_db);
+    const double excess = over > 1.0 + ROUNDING ? over : 1.0;
     curve.gain /= excess;
     *cut_db = gain_to_db(excess);
     return curve;

@@ -5,6 +5,7 @@
 #include "daemon/design/curves.h"
 #include "daemon/design/loaded_files.h"
 #include "daemon/design/sources.h"
+#include "daemon/design/trim.h"
 #include "daemon/files/profile.h"
 #include "dsp/core/memory.h"
 #include "dsp/core/units.h"
@@ -13,6 +14,8 @@ struct designer {
     bool files_are_doubted;
     struct loaded_files profile_files;
     struct headset headset;
+    bool lacks_profile; /* `headset` is then a model, which must not be played through */
+    double reference_volume;
     struct long_filter long_filter;
     struct source_designs sources;
     struct headphones headphones;
@@ -30,7 +33,8 @@ static void load_headset(struct designer *designer, const char *name, double rat
     loaded_files_stamp(files);
     if (!good && designer->headset.rate_hz == rate_hz)
         return;
-    if (!good) /* with no last good one, a model is all that is left */
+    designer->lacks_profile = !good;
+    if (!good)
         profile_read("", rate_hz, &headset, NULL, &files->problem);
     long_filter_forget(&designer->long_filter);
     calibration_forget(&designer->calibration);
@@ -41,7 +45,7 @@ static void load_headset(struct designer *designer, const char *name, double rat
 static void tune_hearthrough(struct designer *designer, const struct settings *settings,
                              struct tuning *tuning)
 {
-    const int mode = settings->hearthrough.mode;
+    const int mode = designer->lacks_profile ? MODE_OFF : settings->hearthrough.mode;
     struct equaliser curve =
         wanted_curve(settings, tuning->stream.rate_hz, &designer->boost_cut_db);
     long_filter_follow_stream(&designer->long_filter, settings, tuning->stream);
@@ -50,7 +54,7 @@ static void tune_hearthrough(struct designer *designer, const struct settings *s
         return;
     }
     long_filter_forget(&designer->long_filter);
-    curve.gain *= db_to_gain(settings->headset.trim_db);
+    curve.gain *= db_to_gain(trim_in_force_db(settings, &designer->headset));
     if (mode == MODE_PARAMETRIC)
         add_canal_correction(&curve, &settings->hearthrough);
     if (mode != MODE_OFF)
@@ -62,6 +66,8 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
 {
     struct tuning *tuning = tuning_new(settings, stream);
     load_headset(designer, settings->headset.profile, stream.rate_hz);
+    designer->reference_volume = tuning->reference_volume =
+        trim_reference_volume(settings, &designer->headset, stream.first_volumes);
     if (stream.open) {
         tune_hearthrough(designer, settings, tuning);
         if (!stream.drops_sources) {
@@ -74,8 +80,13 @@ struct tuning *designer_tune(struct designer *designer, const struct settings *s
                          tuning);
         designer->files_are_doubted = false;
     }
-    designer->calibration.notes.gap = calibration_gap(settings, &designer->headset);
+    designer->calibration.notes.gap = designer->lacks_profile
+                                          ? "the headset's profile cannot be used"
+                                          : calibration_gap(settings, &designer->headset);
     report_add_lines(problems, designer->profile_files.problem.text);
+    if (designer->lacks_profile && (stream.period_frames || !stream.open))
+        report_add(problems, "the hear-through is silent until the profile can be used, since "
+                             "without it the right level is unknown");
     report_add_lines(problems, designer->sources.hrtf_files.problem.text);
     report_add_lines(problems, designer->headphones.correction_files.problem.text);
     report_add_lines(problems, designer->headphones.microphone_files.problem.text);
@@ -127,9 +138,9 @@ bool designer_refine(struct designer *designer)
 
 struct design_notes designer_notes(const struct designer *designer)
 {
-    return (struct design_notes){designer->boost_cut_db, designer->long_filter.notes,
-                                 headphones_notes(&designer->headphones),
-                                 designer->calibration.notes};
+    return (struct design_notes){
+        designer->boost_cut_db, designer->reference_volume, designer->long_filter.notes,
+        headphones_notes(&designer->headphones), designer->calibration.notes};
 }
 
 const struct headset *designer_headset(const struct designer *designer)

@@ -11,6 +11,7 @@
 /* What a design has to tell the user. */
 struct design_notes {
     double boost_cut_db; /* how far protect.max_boost brought the curve down */
+    double reference_volume;
     struct long_filter_notes long_filter;
     struct compensation_notes compensation;
     struct calibration_notes calibration;
@@ -22,7 +23,7 @@ struct designer *designer_new(void);
 void designer_free(struct designer *designer);
 
 /* Quick enough for a fader. A file that cannot be used is reported for as long as it is named, and
- * the last good one stays in its place. */
+ * the last good one stays in its place. With no such profile, the hear-through is silent. */
 struct tuning *designer_tune(struct designer *designer, const struct settings *settings,
                              struct stream stream, struct report *problems);
 

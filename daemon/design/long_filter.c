@@ -1,6 +1,7 @@
 #include "daemon/design/long_filter.h"
 
 #include "daemon/base/text.h"
+#include "daemon/design/trim.h"
 #include "dsp/core/units.h"
 
 /* A round trip that is wrong by 0.25 ms combs worse than an ordinary equaliser. */
@@ -122,7 +123,7 @@ void long_filter_tune(struct long_filter *filter, const struct settings *setting
     const struct design_brief brief = {
         .headset = headset,
         .wanted = is_matched ? wanted : flat,
-        .trim_gain = db_to_gain(settings->headset.trim_db),
+        .trim_gain = db_to_gain(trim_in_force_db(settings, headset)),
         .round_trip_frames = latency_ms * rate_hz / 1000.0,
         .taps = larger(ms_to_frames(notes->length_ms, rate_hz), LEAST_TAPS)};
     if (is_matched)

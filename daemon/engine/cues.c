@@ -5,7 +5,7 @@
 #include "dsp/core/fade.h"
 #include "dsp/core/units.h"
 
-/* If the control thread is held up, the cue fades out on what is left, and waits. */
+/* If the decoding is held up, the cue fades out on what is left, and waits. */
 static void watch_supply(struct cue *cue, bool has_ended)
 {
     const size_t left = ring_readable(cue->ring);

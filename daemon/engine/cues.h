@@ -1,4 +1,4 @@
-/* Sounds that stream from the control thread into the sources. */
+/* Sounds that stream from a decoder into the sources. */
 #pragma once
 
 #include <stdatomic.h>
@@ -11,7 +11,7 @@
 enum { MAX_CUES = 16 };
 
 /* The control thread fills a cue in and sets `playing`. From then until it clears that, the audio
- * thread has it, and the control thread only feeds the ring and sets the two flags. */
+ * thread has it, and the others only feed the ring and set the two flags. */
 struct cue {
     atomic_bool playing, has_ended, is_stopping;
     struct ring *ring; /* of narrow_stereo */

@@ -7,6 +7,7 @@
 #include "daemon/engine/mailbox.h"
 #include "daemon/engine/protection.h"
 #include "daemon/engine/source.h"
+#include "daemon/engine/volume.h"
 #include "daemon/files/correction.h"
 #include "dsp/compensate/compensator.h"
 #include "dsp/core/denormals.h"
@@ -41,11 +42,13 @@ const struct port_spec engine_ports[PORT_COUNT] = {
     {"source3_r", INPUT},
     {"source4_l", INPUT},
     {"source4_r", INPUT},
+    [PORT_BYPASS_L] = {"bypass_l", INPUT},
+    [PORT_BYPASS_R] = {"bypass_r", INPUT},
 };
 
 struct engine {
     struct tuning *tuning;
-    struct tuning *outgoing; /* NULL unless a fade is running */
+    struct tuning *outgoing; /* NULL unless the fade leads to a new tuning */
     struct fade fade;
     struct hearthrough hearthrough;
     struct source sources[SOURCES];
@@ -56,6 +59,8 @@ struct engine {
 
     /* Shared with other threads. */
     struct mailbox mailbox;
+    struct cuts cuts;
+    struct volume_follower volume;
     struct cue cues[MAX_CUES];
     struct capture capture;
     struct ring *heard, *watched;
@@ -64,8 +69,22 @@ struct engine {
     _Atomic float lowest_limiter_gain;
 };
 
-static void mix_sources(struct engine *engine, const struct fade *fade, uint64_t serial,
-                        float *const ports[PORT_COUNT], size_t at, stereo *mix, size_t frames)
+static void add_source(struct source *source, const struct cut *cut, const struct fade *fade,
+                       const struct fade *cut_fade, const stereo *input, stereo *mix, size_t frames)
+{
+    if (cut_is_idle(cut)) {
+        source_run(source, fade, input, mix, frames);
+        return;
+    }
+    stereo alone[CHUNK_FRAMES] = {0};
+    source_run(source, fade, input, alone, frames);
+    cut_apply(cut, cut_fade, alone, frames);
+    stereo_add(mix, alone, frames);
+}
+
+static void mix_sources(struct engine *engine, const struct fade *fade, const struct fade *cut_fade,
+                        uint64_t serial, float *const ports[PORT_COUNT], size_t at, stereo *mix,
+                        size_t frames)
 {
     memset(mix, 0, frames * sizeof *mix);
     for (size_t i = 0; i < SOURCES; i++) {
@@ -76,7 +95,8 @@ static void mix_sources(struct engine *engine, const struct fade *fade, uint64_t
         if (has_sound)
             stereo_load_clean(input, left, right, frames);
         has_sound = cues_add(engine->cues, i, serial, has_sound, input, frames);
-        source_run(&engine->sources[i], fade, has_sound ? input : NULL, mix, frames);
+        add_source(&engine->sources[i], &engine->cuts.each[FADER_FIRST_SOURCE + i], fade, cut_fade,
+                   has_sound ? input : NULL, mix, frames);
     }
 }
 
@@ -112,8 +132,18 @@ static void pass_to_watchers(struct ring *watched, const stereo *before, const s
     ring_write(watched, both, frames);
 }
 
-static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], size_t at,
-                      size_t frames)
+static const stereo *load_bypass(stereo *room, float *const ports[PORT_COUNT], size_t at,
+                                 size_t frames)
+{
+    if (stereo_is_silent(ports[PORT_BYPASS_L] + at, ports[PORT_BYPASS_R] + at, frames))
+        return NULL;
+    stereo_load_clean(room, ports[PORT_BYPASS_L] + at, ports[PORT_BYPASS_R] + at, frames);
+    return room;
+}
+
+/* The cuts fade with a new tuning, and also without one. */
+static void run_chain(struct engine *engine, const struct fade *cut_fade,
+                      float *const ports[PORT_COUNT], size_t at, size_t frames)
 {
     const struct fade *fade = engine->outgoing ? &engine->fade : NULL;
     const struct tuning *to = engine->tuning;
@@ -121,13 +151,17 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
     stereo mics[CHUNK_FRAMES];
     stereo sources[CHUNK_FRAMES];
     stereo sound[CHUNK_FRAMES];
+    stereo bypass[CHUNK_FRAMES];
 
     stereo_load_clean(mics, ports[PORT_MIC_L] + at, ports[PORT_MIC_R] + at, frames);
     memcpy(sound, mics, frames * sizeof *sound);
     hearthrough_run(&engine->hearthrough, fade, sound, frames); /* with LiveEQ */
+    cut_apply(&engine->cuts.each[FADER_ROOM], cut_fade, sound, frames);
+    volume_run(&engine->volume, sound, frames);
     howl_guard_cut(&engine->protection.howl, sound, frames);
 
-    mix_sources(engine, fade, from->serial, ports, at, sources, frames); /* tagged and placed */
+    mix_sources(engine, fade, cut_fade, from->serial, ports, at, sources,
+                frames); /* tagged and placed */
     ducker_run(&engine->duck_sources, &to->duck_sources, mics, sources, frames);
     ducker_run(&engine->duck_room, &to->duck_room, sources, sound, frames);
     insert_run(&engine->correction, fade, sources, frames);
@@ -139,33 +173,46 @@ static void run_chain(struct engine *engine, float *const ports[PORT_COUNT], siz
         run_capture(&engine->capture, ports, at, sound, frames);
 
     fade_gain(fade, from->output_gain, to->output_gain, sound, frames);
+    cuts_mute(&engine->cuts, sound, frames);
     protection_limit(&engine->protection, mics, sound, frames);
     const float limiter_gain =
         (float)limiter_run(&engine->limiter, fade, from->ceiling, to->ceiling, sound, frames);
-    protection_watch(&engine->protection, mics, limiter_gain < 1.0F, sound, frames);
+    protection_watch(&engine->protection, mics, load_bypass(bypass, ports, at, frames),
+                     limiter_gain < 1.0F, sound, frames);
     stereo_store(sound, ports[PORT_OUT_L] + at, ports[PORT_OUT_R] + at, frames);
     if (atomic_load_explicit(&engine->is_watched, memory_order_relaxed))
         pass_to_watchers(engine->watched, mics, sound, frames);
 
     fade_gain(fade, from->send_gain, to->send_gain, mics, frames);
+    cut_apply(&engine->cuts.each[FADER_SEND], cut_fade, mics, frames);
     stereo_store(mics, ports[PORT_SEND_L] + at, ports[PORT_SEND_R] + at, frames);
 
     if (limiter_gain < atomic_load_explicit(&engine->lowest_limiter_gain, memory_order_relaxed))
         atomic_store_explicit(&engine->lowest_limiter_gain, limiter_gain, memory_order_relaxed);
 }
 
-static void begin_fade_if_offered(struct engine *engine)
+static struct tuning *take_offer(struct engine *engine)
 {
     struct tuning *next = mailbox_take(&engine->mailbox);
-    if (!next)
+    if (!next || next->stream.rate_hz == engine->tuning->stream.rate_hz)
+        return next;
+    mailbox_retire(&engine->mailbox, next);
+    return NULL;
+}
+
+static void begin_fade_if_due(struct engine *engine)
+{
+    struct tuning *next = take_offer(engine);
+    if (!cuts_aim(&engine->cuts, &(next ? next : engine->tuning)->faders) && !next)
         return;
     const struct stream *stream = &engine->tuning->stream;
-    if (next->stream.rate_hz != stream->rate_hz) {
-        mailbox_retire(&engine->mailbox, next);
-        return;
-    }
-    const double fade_ms = next->stream.open == stream->open ? CHANGE_FADE_MS : OPENING_FADE_MS;
+    const double fade_ms =
+        next && next->stream.open != stream->open ? OPENING_FADE_MS : CHANGE_FADE_MS;
     fade_start(&engine->fade, larger(ms_to_frames(fade_ms, stream->rate_hz), 1));
+    if (!next)
+        return;
+    if (next->stream.open)
+        volume_change(&engine->volume, next->reference_volume, !stream->open);
     hearthrough_change(&engine->hearthrough, next);
     for (size_t i = 0; i < SOURCES; i++)
         source_change(&engine->sources[i], &next->sources[i]);
@@ -190,15 +237,16 @@ void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], siz
     const uintptr_t float_mode = denormals_flush();
     for (size_t done = 0; done < frames;) {
         /* A fade always runs to its end, because turning round would click. */
-        if (!engine->outgoing)
-            begin_fade_if_offered(engine);
+        if (!fade_frames_left(&engine->fade))
+            begin_fade_if_due(engine);
         size_t chunk = smaller(smaller(frames - done, CHUNK_FRAMES),
                                protection_frames_left(&engine->protection));
-        if (engine->outgoing) {
+        const bool is_fading = fade_frames_left(&engine->fade) > 0;
+        if (is_fading) {
             chunk = smaller(chunk, fade_frames_left(&engine->fade));
             fade_advance(&engine->fade, chunk);
         }
-        run_chain(engine, buffers, done, chunk);
+        run_chain(engine, is_fading ? &engine->fade : NULL, buffers, done, chunk);
         if (engine->outgoing && fade_frames_left(&engine->fade) == 0)
             end_fade(engine);
         done += chunk;
@@ -210,6 +258,7 @@ struct engine *engine_new(void)
 {
     struct engine *engine = allocate_locked(1, sizeof *engine);
     atomic_store(&engine->lowest_limiter_gain, 1.0F);
+    cuts_ask(&engine->cuts, NULL);
     engine->heard = ring_new(HEARD_FRAMES, sizeof(struct heard_pair));
     engine->watched = ring_new(WATCHED_FRAMES, sizeof(struct watched_frame));
     engine->protection.slices = ring_new(METER_SLICES, sizeof(struct meter_slice));
@@ -245,6 +294,10 @@ void engine_start(struct engine *engine, struct tuning *tuning)
 {
     stop(engine);
     engine->tuning = tuning;
+    fade_start(&engine->fade, 0);
+    cuts_start(&engine->cuts, &tuning->faders,
+               ms_to_frames(CHANGE_FADE_MS, tuning->stream.rate_hz));
+    volume_start(&engine->volume, tuning->stream.rate_hz);
     hearthrough_start(&engine->hearthrough, tuning);
     for (size_t i = 0; i < SOURCES; i++)
         source_start(&engine->sources[i], &tuning->sources[i], tuning->stream.rate_hz);
@@ -262,6 +315,14 @@ void engine_start(struct engine *engine, struct tuning *tuning)
 void engine_offer(struct engine *engine, struct tuning *tuning)
 {
     mailbox_post(&engine->mailbox, tuning);
+}
+
+void engine_cut_ahead(struct engine *engine, const struct settings *settings,
+                      struct volumes volumes)
+{
+    cuts_ask(&engine->cuts, settings);
+    if (volumes_are_known(volumes))
+        atomic_store(&engine->volume.volume, volumes.mic * volumes.out);
 }
 
 enum gate engine_gate(const struct engine *engine)

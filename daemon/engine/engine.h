@@ -21,6 +21,10 @@ void engine_start(struct engine *engine, struct tuning *tuning);
 /* Any thread but the audio thread. Takes ownership; the sound fades to the newest tuning. */
 void engine_offer(struct engine *engine, struct tuning *tuning);
 
+/* Any thread. Applies at once whatever of these makes the sound quieter than its tuning has it. */
+void engine_cut_ahead(struct engine *engine, const struct settings *settings,
+                      struct volumes volumes);
+
 /* Audio thread. A buffer for each port; an output may share one with an input. */
 void engine_process(struct engine *engine, float *const buffers[PORT_COUNT], size_t frames);
 

@@ -1,5 +1,7 @@
 #include "daemon/engine/protection.h"
 
+#include <string.h>
+
 #define HOLDING_BACK 0.99
 
 void protection_start(struct protection *protection, const struct tuning *tuning)
@@ -64,7 +66,7 @@ void protection_limit(struct protection *protection, const stereo *mics, stereo 
     measure_room(protection, mics, frames);
     acoustic_model_run(&protection->wanted, sound, late, wanted, frames);
     acoustic_model_delay(&protection->wanted, tuning->delay_frames, wanted, late, frames);
-    level_limit_run(&protection->limit, &tuning->scales, tuning->limit_pa2,
+    level_limit_run(&protection->limit, &tuning->scales, tuning->limits,
                     (struct eardrum_parts){protection->leaked, wanted, late}, gains, frames);
     double lowest_gain = 1.0;
     for (size_t n = 0; n < frames; n++) {
@@ -72,22 +74,29 @@ void protection_limit(struct protection *protection, const stereo *mics, stereo 
         lowest_gain = gains[n] < lowest_gain ? gains[n] : lowest_gain;
     }
     protection->saturation = lowest_gain < HOLDING_BACK ? SATURATED_LEVEL : 0;
+    if (level_limit_is_releasing(&protection->limit))
+        protection->saturation |= RELEASING;
     protection->slice.lowest_gain = fmin(protection->slice.lowest_gain, lowest_gain);
 }
 
-static void measure_eardrum(struct protection *protection, const stereo *sound, size_t frames)
+static void measure_eardrum(struct protection *protection, const stereo *sound,
+                            const stereo *bypass, size_t frames)
 {
     const struct protection_tuning *tuning = protection->tuning;
     stereo weighted[CHUNK_FRAMES];
     stereo played[CHUNK_FRAMES];
-    acoustic_model_run(&protection->played, sound, weighted, played, frames);
+    memcpy(played, sound, frames * sizeof *sound);
+    if (bypass)
+        stereo_add(played, bypass, frames);
+    acoustic_model_run(&protection->played, played, weighted, played, frames);
+    const double played_scale = tuning->output_is_muted ? 0.0 : tuning->scales.played;
     acoustic_model_delay(&protection->played, tuning->delay_frames, played, played, frames);
     const double twice = tuning->scales.paths_interfere ? 2.0 : 0.0;
     stereo leak_sum = both_ears(0.0);
     stereo added_sum = both_ears(0.0);
     for (size_t n = 0; n < frames; n++) {
         const stereo leak = protection->leaked[n] * tuning->scales.leak;
-        const stereo driver = played[n] * tuning->scales.played;
+        const stereo driver = played[n] * played_scale;
         leak_sum += leak * leak;
         added_sum += driver * (driver + twice * leak);
     }
@@ -114,18 +123,21 @@ static void end_slice(struct protection *protection)
     protection->slice_position = 0;
 }
 
-void protection_watch(struct protection *protection, const stereo *mics, bool was_limited,
-                      stereo *sound, size_t frames)
+void protection_watch(struct protection *protection, const stereo *mics, const stereo *bypass,
+                      bool was_limited, stereo *sound, size_t frames)
 {
     size_t clipped_frames = 0;
     for (size_t n = 0; n < frames; n++)
         clipped_frames += stereo_is_clipped(mics[n]);
+    for (size_t ear = 0; ear < EARS; ear++)
+        for (size_t n = 0; n < frames && !protection->slice.has_sound[ear]; n++)
+            protection->slice.has_sound[ear] = mics[n][ear] != 0.0;
     howl_guard_dip(&protection->howl, sound, frames);
     howl_guard_listen(&protection->howl, protection->tuning->guards_howl,
                       protection->saturation | (was_limited ? SATURATED_PEAKS : 0), clipped_frames,
                       mics, frames);
     if (protection->tuning->leak)
-        measure_eardrum(protection, sound, frames);
+        measure_eardrum(protection, sound, bypass, frames);
     protection->slice.clipped_frames += clipped_frames;
     protection->slice_position += frames;
     if (protection->slice_position == protection->slice_frames)

@@ -16,6 +16,7 @@ struct meter_slice {
     double lowest_gain; /* of the limit */
     double howl_cut_db;
     size_t clipped_frames;
+    bool has_sound[EARS]; /* at the microphone, as against digital silence */
 };
 
 /* Start from all zeros, but for the ring. */
@@ -44,8 +45,9 @@ void protection_change(struct protection *protection, const struct tuning *tunin
 /* The longest that the next chunk may be. */
 size_t protection_frames_left(const struct protection *protection);
 
-/* For each chunk, one before the limiter and one after it. */
+/* For each chunk, one before the limiter and one after it. `bypass` is what other programs
+ * play beside it, or NULL. */
 void protection_limit(struct protection *protection, const stereo *mics, stereo *sound,
                       size_t frames);
-void protection_watch(struct protection *protection, const stereo *mics, bool was_limited,
-                      stereo *sound, size_t frames);
+void protection_watch(struct protection *protection, const stereo *mics, const stereo *bypass,
+                      bool was_limited, stereo *sound, size_t frames);

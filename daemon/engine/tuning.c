@@ -20,7 +20,8 @@ struct tuning *tuning_new(const struct settings *settings, struct stream stream)
     tuning->output_gain = stream.open && !settings->mute ? 1.0 : 0.0;
     tuning->ceiling = limiter_ceiling(settings->ceiling_dbfs);
     tuning->protection.is_metered = stream.open;
-    tuning->protection.limit_pa2 = INFINITY;
+    tuning->protection.limits.average_pa2 = INFINITY;
+    tuning->faders = faders_of(settings);
     tuning->protection.guards_howl =
         stream.open && settings->protect.guards_howl && settings->hearthrough.mode != MODE_OFF;
     tuning->send_gain =

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/backend/volumes.h"
+#include "daemon/engine/cuts.h"
 #include "daemon/engine/shared.h"
 #include "daemon/settings/settings.h"
 #include "dsp/convolve/partitions.h"
@@ -21,6 +22,7 @@ struct stream {
     const char *latency_doubt;
     double checked_latency_ms; /* found on this very stream, or 0 */
     struct volumes volumes;
+    struct volumes first_volumes; /* known whenever `volumes` are */
     bool dose_is_spent;
     bool drops_sources; /* in an overload */
 };
@@ -29,7 +31,8 @@ struct protection_tuning {
     struct shared *leak, *driver; /* struct partitions; both NULL unless calibrated */
     struct exposure_scales scales;
     size_t delay_frames;
-    double limit_pa2; /* infinite for none */
+    struct level_limits limits;
+    bool output_is_muted; /* by the desktop. The limit goes on, ready for the unmuting */
     bool is_metered, guards_howl;
 };
 
@@ -52,6 +55,8 @@ struct tuning {
     struct shared *correction, *compensation; /* struct partitions, or NULL */
     bool listens;                             /* to the inner microphones, for the compensation */
     struct protection_tuning protection;
+    struct faders faders;    /* as they went into this design */
+    double reference_volume; /* see volume.h */
     double output_gain, send_gain;
     double ceiling;
     struct tuning *next_retired; /* the engine's */

@@ -1,6 +1,8 @@
 #include "daemon/exposure/gauge.h"
 
 #define NEAR_SHARE 0.8
+/* With the least that is played beside it, such a leak passes the limit by half a decibel. */
+#define NEAR_LIMIT_SHARE 0.9
 /* A warning stands this long after its cause, so that music does not raise it with every beat. */
 #define LINGER_S 5.0
 enum { LEAST_CLIPPED_FRAMES = 3 };
@@ -8,8 +10,9 @@ enum { LEAST_CLIPPED_FRAMES = 3 };
 const struct warning_words warning_words[WARNINGS] = {
     [WARN_DOSE_NEAR] = {"dose", "80 % of the week's sound allowance is used"},
     [WARN_DOSE_SPENT] = {"dose", "100 % of the week's sound allowance is used; rest your ears"},
-    [WARN_LEAK] = {"leak", "the leak alone is over the limit: the headset cannot protect enough "
-                           "here, so move away or add earmuffs"},
+    [WARN_LEAK] = {"leak",
+                   "the leak alone is near or over the limit: the headset cannot protect enough "
+                   "here, so move away or add earmuffs"},
     [WARN_CLIPPING] = {"clipping", "the microphones clip, so the level may be higher than shown; "
                                    "turn their gain down"},
     [WARN_HOWL] = {"howl", "the headset howled, so the hear-through is turned down for a while; "
@@ -26,6 +29,7 @@ static struct meter_slice summary(const struct gauge *gauge)
         for (size_t ear = 0; ear < EARS; ear++) {
             mean.eardrum_pa2[ear] += slice->eardrum_pa2[ear] / (double)count;
             mean.leak_pa2[ear] += slice->leak_pa2[ear] / (double)count;
+            mean.has_sound[ear] |= slice->has_sound[ear];
             mean.outside_pa2[ear] += slice->outside_pa2[ear] / (double)count;
         }
         mean.is_calibrated |= slice->is_calibrated;
@@ -61,7 +65,8 @@ static unsigned take_slice(struct gauge *gauge, const struct meter_slice *slice,
         [WARN_DOSE_NEAR] = share >= NEAR_SHARE,
         [WARN_DOSE_SPENT] = share >= 1.0,
         [WARN_LEAK] =
-            louder(mean.leak_pa2) > dba_to_pa2(protect_limit_dba(&settings->protect, share >= 1.0)),
+            louder(mean.leak_pa2) >
+            NEAR_LIMIT_SHARE * dba_to_pa2(protect_limit_dba(&settings->protect, share >= 1.0)),
         [WARN_CLIPPING] = slice->clipped_frames >= LEAST_CLIPPED_FRAMES,
         [WARN_HOWL] = slice->howl_cut_db > 0.0};
     unsigned begun = 0;
@@ -92,6 +97,18 @@ void gauge_rest(struct gauge *gauge)
         gauge->warns_until_s[warning] = 0.0;
 }
 
+const char *gauge_silence(const struct gauge *gauge)
+{
+    const struct meter_slice mean = summary(gauge);
+    if (gauge->slices < GAUGE_SLICES || (mean.has_sound[LEFT] && mean.has_sound[RIGHT]))
+        return NULL;
+    return mean.has_sound[LEFT]
+               ? "the right microphone gives digital silence; check its cable and its link"
+           : mean.has_sound[RIGHT]
+               ? "the left microphone gives digital silence; check its cable and its link"
+               : "the microphones give digital silence; look for a mute switch on the headset";
+}
+
 static void put(json_t *readings, const char *name, bool is_known, double value)
 {
     json_object_set_new(readings, name, is_known ? json_real(value) : json_null());
@@ -101,10 +118,13 @@ void gauge_report(const struct gauge *gauge, const struct settings *settings, bo
                   json_t *readings)
 {
     const struct meter_slice mean = summary(gauge);
-    const bool is_known = is_calibrated && mean.is_calibrated;
+    const bool is_metered = is_calibrated && mean.is_calibrated && !gauge->mic_is_muted;
+    const bool is_known = is_metered && (mean.has_sound[LEFT] || mean.has_sound[RIGHT]);
     put(readings, "exposure.level", is_known, pa2_to_dba(louder(mean.eardrum_pa2)));
-    put(readings, "exposure.level_l", is_known, pa2_to_dba(mean.eardrum_pa2[LEFT]));
-    put(readings, "exposure.level_r", is_known, pa2_to_dba(mean.eardrum_pa2[RIGHT]));
+    put(readings, "exposure.level_l", is_metered && mean.has_sound[LEFT],
+        pa2_to_dba(mean.eardrum_pa2[LEFT]));
+    put(readings, "exposure.level_r", is_metered && mean.has_sound[RIGHT],
+        pa2_to_dba(mean.eardrum_pa2[RIGHT]));
     put(readings, "exposure.leak", is_known, pa2_to_dba(louder(mean.leak_pa2)));
     put(readings, "exposure.outside", is_known, pa2_to_dba(louder(mean.outside_pa2)));
     put(readings, "exposure.dose", is_calibrated,

@@ -22,6 +22,7 @@ struct gauge {
     size_t slices;
     struct dose dose;
     double now_s, day_start_s; /* for the caller to keep up */
+    bool mic_is_muted;         /* likewise */
     double metered_s;
     double warns_until_s[WARNINGS]; /* against `metered_s` */
 };
@@ -33,6 +34,9 @@ unsigned gauge_read(struct gauge *gauge, struct ring *slices, const struct setti
 void gauge_rest(struct gauge *gauge);
 
 bool gauge_warns(const struct gauge *gauge, enum warning warning);
+
+/* Names a microphone that has given nothing but zeros for a second, or is NULL. */
+const char *gauge_silence(const struct gauge *gauge);
 
 /* Adds the readings under exposure and protect. Levels are null while they are unknown. */
 void gauge_report(const struct gauge *gauge, const struct settings *settings, bool is_calibrated,

@@ -22,6 +22,17 @@ struct chain {
     struct path_list *files;
 };
 
+/* Newest first. To every reader here they are as good as saved. */
+static struct preset_save *under_way;
+
+static const struct preset_save *save_under_way(const char *path)
+{
+    const struct preset_save *save = under_way;
+    while (save && strcmp(save->path.text, path) != 0)
+        save = save->older;
+    return save;
+}
+
 static struct path without_ending(const char *name)
 {
     const size_t ending = text_ends_with(name, ENDING) ? strlen(ENDING) : 0;
@@ -48,6 +59,9 @@ static bool check_name(const char *name, struct report *report)
 /* Adds the names of the presets in a folder. */
 static void list_folder(const char *folder, struct path_list *list)
 {
+    for (const struct preset_save *save = under_way; save; save = save->older)
+        if (strcmp(path_folder(save->path.text).text, folder) == 0)
+            path_list_append(list, without_ending(path_last_part(save->path.text)).text);
     DIR *directory = opendir(folder);
     if (!directory)
         return;
@@ -151,7 +165,7 @@ static bool append_named(struct chain *chain, const char *given, struct report *
         path_list_add(chain->files, path.text);
         if (in_chain(chain, path.text)) {
             cycle = true;
-        } else if (path_exists(path.text)) {
+        } else if (path_exists(path.text) || save_under_way(path.text)) {
             chain->paths[chain->count++] = path;
             return true;
         }
@@ -159,17 +173,30 @@ static bool append_named(struct chain *chain, const char *given, struct report *
     return cycle ? report_cycle(chain, name.text, report) : report_unknown(name.text, report);
 }
 
-static bool read_chain(struct chain *chain, struct layer *layer, struct report *report)
+/* For each parameter, the first file that gives or keeps it decides. */
+static void inherit(struct preset *preset, const struct preset *base)
 {
-    *layer = (struct layer){0};
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (preset->layer.given[i] || preset->keeps[i])
+            continue;
+        if (base->layer.given[i])
+            layer_put(&preset->layer, &parameters[i],
+                      value_get(&parameters[i], &base->layer.values));
+        else
+            preset->keeps[i] = base->keeps[i];
+    }
+}
+
+static bool read_chain(struct chain *chain, struct preset *preset, struct report *report)
+{
+    *preset = (struct preset){0};
     bool good = true;
     for (size_t link = 0; link < chain->count; link++) {
         const char *path = chain->paths[link].text;
+        const struct preset_save *save = save_under_way(path);
         struct preset_file file;
-        good = settings_file_read_preset(path, &file, report) && good;
-        for (size_t i = 0; i < parameter_count; i++)
-            if (file.layer.given[i] && !layer->given[i])
-                layer_put(layer, &parameters[i], value_get(&parameters[i], &file.layer.values));
+        good = settings_file_read_preset(path, save ? save->text : NULL, &file, report) && good;
+        inherit(preset, &file.own);
         struct report inner = {0};
         if (file.extends[0] && !append_named(chain, file.extends, &inner))
             return report_add_from(report, &inner, "%s:%d: ", path, file.extends_line);
@@ -182,8 +209,8 @@ bool preset_is_path(const char *name)
     return strchr(name, '/') || (text_ends_with(name, ENDING) && path_exists(name));
 }
 
-bool preset_read(const char *name, enum origin origin, struct layer *layer, struct path_list *files,
-                 struct report *report)
+bool preset_read(const char *name, enum origin origin, struct preset *preset,
+                 struct path_list *files, struct report *report)
 {
     struct chain *chain = allocate(1, sizeof *chain);
     chain->files = files;
@@ -192,14 +219,14 @@ bool preset_read(const char *name, enum origin origin, struct layer *layer, stru
         path_list_add(files, name);
     }
     const bool good =
-        (chain->count || append_named(chain, name, report)) && read_chain(chain, layer, report);
+        (chain->count || append_named(chain, name, report)) && read_chain(chain, preset, report);
     free(chain);
     return good;
 }
 
 bool preset_load(struct layers *layers, const char *name, enum origin origin, struct report *report)
 {
-    struct layer preset;
+    struct preset preset;
     if (!preset_read(name, origin, &preset, NULL, report))
         return false;
     const bool is_path = origin == ORIGIN_LOCAL && preset_is_path(name);
@@ -208,31 +235,53 @@ bool preset_load(struct layers *layers, const char *name, enum origin origin, st
     return true;
 }
 
-bool preset_save(struct layers *layers, const char *name, struct report *report)
+static char *text_of(const struct layers *layers)
 {
-    const struct path bare = without_ending(name);
-    const struct path folder = path_in_config("presets");
-    if (!check_name(bare.text, report) || !path_make_folders(folder.text, report))
-        return false;
-
     struct layer preset = {0};
     layers_resolve(layers, &preset.values);
     /* The effects' many settings are left out where nobody has touched them. */
     for (size_t i = 0; i < parameter_count; i++)
-        preset.given[i] = parameter_belongs_in_preset(&parameters[i]) &&
-                          (!parameters[i].effect || layers->config.given[i] ||
-                           layers->preset.given[i] || layers->live.given[i]);
+        preset.given[i] =
+            parameter_belongs_in_preset(&parameters[i]) &&
+            (!parameters[i].effect || layers->config.given[i] || layers->kept.given[i] ||
+             layers->preset.given[i] || layers->live.given[i]);
     char *text = NULL;
-    size_t size = 0;
-    FILE *memory = text_stream(&text, &size);
+    FILE *memory = text_stream(&text, &(size_t){0});
     fputs("# A preset saved by hearthru. `hearthru parameters` explains each key.\n", memory);
     settings_file_write(memory, &preset);
     fclose(memory);
+    return text;
+}
 
-    const struct path path = file_in(folder.text, bare.text);
-    const bool saved = atomic_file_back_up(path.text, report) &&
-                       atomic_file_save(path.text, text, report) &&
-                       preset_load(layers, bare.text, ORIGIN_NETWORK, report);
-    free(text);
-    return saved;
+struct preset_save *preset_save_begin(struct layers *layers, const char *name,
+                                      struct report *report)
+{
+    const struct path bare = without_ending(name);
+    if (!check_name(bare.text, report))
+        return NULL;
+    struct preset_save *save = allocate(1, sizeof *save);
+    *save = (struct preset_save){file_in(path_in_config("presets").text, bare.text),
+                                 text_of(layers), under_way};
+    under_way = save;
+    if (preset_load(layers, bare.text, ORIGIN_NETWORK, report))
+        return save;
+    preset_save_end(save);
+    return NULL;
+}
+
+bool preset_save_write(const struct preset_save *save, struct report *report)
+{
+    return path_make_folders(path_folder(save->path.text).text, report) &&
+           atomic_file_back_up(save->path.text, report) &&
+           atomic_file_save(save->path.text, save->text, report);
+}
+
+void preset_save_end(struct preset_save *save)
+{
+    struct preset_save **place = &under_way;
+    while (*place != save)
+        place = &(*place)->older;
+    *place = save->older;
+    free(save->text);
+    free(save);
 }

@@ -1,5 +1,5 @@
-/* Finds, loads and saves presets. The user's folder comes before the shipped one. Not on the audio
- * thread. */
+/* Finds, loads and saves presets. The user's folder comes before the shipped one. All on one
+ * thread, but for preset_save_write(). */
 #pragma once
 
 #include "daemon/files/path_list.h"
@@ -15,16 +15,26 @@ bool preset_is_path(const char *name);
 
 /* Reads a preset and all that it extends. A local `name` may be a path. `files`, unless NULL,
  * receives every file that was looked for, found or not. */
-bool preset_read(const char *name, enum origin origin, struct layer *layer, struct path_list *files,
-                 struct report *report);
+bool preset_read(const char *name, enum origin origin, struct preset *preset,
+                 struct path_list *files, struct report *report);
 
 /* Reads a preset and puts it in force. On failure the layers stay as they were. */
 bool preset_load(struct layers *layers, const char *name, enum origin origin,
                  struct report *report);
 
-/* Saves the settings in force in the user's folder, with the previous file as NAME.cfg.bak, and
- * makes that the current preset. */
-bool preset_save(struct layers *layers, const char *name, struct report *report);
+struct preset_save {
+    struct path path;
+    char *text;
+    struct preset_save *older;
+};
+
+/* Makes the settings in force a preset in the user's folder, and the current one. It can be read
+ * from now on, though the disk is yet to be written. NULL if the name is refused. */
+struct preset_save *preset_save_begin(struct layers *layers, const char *name,
+                                      struct report *report);
+/* Any thread. The previous file stays as NAME.cfg.bak. */
+bool preset_save_write(const struct preset_save *save, struct report *report);
+void preset_save_end(struct preset_save *save);
 
 /* The first so many names, in alphabetical order. */
 struct path_list preset_names(size_t most);

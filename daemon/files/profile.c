@@ -6,6 +6,7 @@
 #include "daemon/files/headset_file.h"
 #include "daemon/files/response_file.h"
 #include "dsp/core/memory.h"
+#include "dsp/headset/driver_gain.h"
 
 enum { MAX_CHAIN = 4 };
 
@@ -130,6 +131,10 @@ bool profile_read(const char *name, double rate_hz, struct headset *headset,
                   struct path_list *files, struct report *report)
 {
     const struct path folder = profile_folder(name);
+    /* A first measurement puts the user's own profile before a model of the same name. */
+    if (name[0] && !strchr(name, '/'))
+        path_list_add(
+            files, path_in_config(path_format("headsets/%s/" HEADSET_FILE_NAME, name).text).text);
     if (!name[0] || (strcasecmp(name, PROFILE_BUILT_IN) == 0 && !path_exists(folder.text))) {
         *headset = headset_of_liveeq_model(rate_hz);
         headset->leak_phase_is_known = headset->driver_is_known = name[0];
@@ -146,5 +151,7 @@ bool profile_read(const char *name, double rate_hz, struct headset *headset,
                            sound_file(&reading, folder.text, path).text, acoustic_path_names[path]);
     if (!good)
         headset_clear(headset);
+    else if (headset->driver_is_measured)
+        headset->driver_gain_db = driver_gain_db(headset);
     return good;
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "daemon/base/log.h"
+#include "daemon/base/thread.h"
 #include "daemon/files/atomic_file.h"
 #include "dsp/core/memory.h"
 
@@ -68,12 +69,7 @@ struct scribe *scribe_new(const char *path)
     *scribe = (struct scribe){.path = path_format("%s", path),
                               .wake = PTHREAD_COND_INITIALIZER,
                               .lock = PTHREAD_MUTEX_INITIALIZER};
-    const int error = pthread_create(&scribe->thread, NULL, write_on, scribe);
-    if (error) {
-        log_error("cannot start a thread: %s", strerror(error));
-        _Exit(EXIT_FAILURE);
-    }
-    pthread_setname_np(scribe->thread, "hearthru-scribe");
+    thread_start(&scribe->thread, "hearthru-scribe", write_on, scribe);
     return scribe;
 }
 

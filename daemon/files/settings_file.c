@@ -64,10 +64,60 @@ static bool is_extends(const struct cfg_entry *entry)
     return strcasecmp(entry->key, "extends") == 0;
 }
 
+static bool is_keep(const struct cfg_entry *entry)
+{
+    return strcasecmp(entry->key, "keep") == 0;
+}
+
+static bool report_unknown_kept(const char *name, struct report *report)
+{
+    char group[PARAMETER_NAME_BYTES] = "";
+    for (size_t i = 0; i < parameter_count && !text_is_slip_of(name, group); i++)
+        text_format(group, sizeof group, "%.*s", (int)strcspn(parameters[i].name, "."),
+                    parameters[i].name);
+    if (text_is_slip_of(name, group))
+        return report_add(report, "keep: %.80s is not a group; did you mean %s?", name, group);
+    struct report inner = {0};
+    parameter_find(name, &inner);
+    return report_add_from(report, &inner, "keep: ");
+}
+
+/* A parameter, or all of a group. What no preset may set is kept anyway. */
+static bool keep_named(const char *name, struct preset *preset, struct report *report)
+{
+    const size_t length = strlen(name);
+    bool is_known = false;
+    for (size_t i = 0; i < parameter_count; i++) {
+        const char *own = parameters[i].name;
+        if (strncasecmp(own, name, length) == 0 && (own[length] == '.' || !own[length])) {
+            preset->keeps[i] = parameter_belongs_in_preset(&parameters[i]);
+            is_known = true;
+        }
+    }
+    return is_known || report_unknown_kept(name, report);
+}
+
+static bool read_keep(const config_setting_t *value, struct preset *preset, struct report *report)
+{
+    char list[SETTING_LIST_BYTES];
+    const char *rest = config_setting_get_string(value);
+    if (!rest && !(config_setting_is_aggregate(value) && join_list(value, list, sizeof list)))
+        return report_add(report,
+                          "keep takes names or groups in double quotes, of up to %d bytes "
+                          "in all, as in keep = [\"hearthrough.mode\", \"liveeq\"];",
+                          SETTING_LIST_BYTES - 1);
+    rest = rest ? rest : list;
+    bool good = true;
+    for (struct text_item name; text_next_item(&rest, ", ", &name);)
+        good = keep_named(name.text, preset, report) && good;
+    return good;
+}
+
 static bool visit_config(void *layer, const struct cfg_entry *entry, struct report *report)
 {
-    if (is_extends(entry))
-        return report_add(report, "extends belongs in a preset; load one with --preset");
+    if (is_extends(entry) || is_keep(entry))
+        return report_add(report, "%s belongs in a preset; load one with --preset",
+                          is_keep(entry) ? "keep" : "extends");
     const struct parameter *parameter = parameter_find(entry->key, report);
     return parameter && settings_file_read_value(parameter, entry, layer, report);
 }
@@ -81,15 +131,18 @@ static bool visit_preset(void *context, const struct cfg_entry *entry, struct re
         return (name && text_format(preset->extends, sizeof preset->extends, "%s", name)) ||
                report_add(report, "extends takes one preset's name, as in extends = \"concert\";");
     }
-    if (text_is_slip_of(entry->key, "extends"))
-        return report_add(report, "%s is not a parameter; did you mean extends?", entry->key);
+    if (is_keep(entry))
+        return read_keep(entry->value, &preset->own, report);
+    if (text_is_slip_of(entry->key, "extends") || text_is_slip_of(entry->key, "keep"))
+        return report_add(report, "%s is not a parameter; did you mean %s?", entry->key,
+                          text_is_slip_of(entry->key, "keep") ? "keep" : "extends");
     const struct parameter *parameter = parameter_find(entry->key, report);
     if (parameter && parameter->access == ACCESS_LOCAL)
         return report_add(report, "a preset cannot set %s; move it to hearthru.cfg",
                           parameter->name);
     if (parameter && parameter->access == ACCESS_LIVE)
         return report_add(report, "a preset cannot set %s; send it over OSC", parameter->name);
-    return parameter && settings_file_read_value(parameter, entry, &preset->layer, report);
+    return parameter && settings_file_read_value(parameter, entry, &preset->own.layer, report);
 }
 
 bool settings_file_read_config(const char *path, struct layer *layer, struct report *report)
@@ -98,10 +151,12 @@ bool settings_file_read_config(const char *path, struct layer *layer, struct rep
     return cfg_file_read(path, visit_config, layer, report);
 }
 
-bool settings_file_read_preset(const char *path, struct preset_file *preset, struct report *report)
+bool settings_file_read_preset(const char *path, const char *text, struct preset_file *preset,
+                               struct report *report)
 {
     *preset = (struct preset_file){0};
-    return cfg_file_read(path, visit_preset, preset, report);
+    return text ? cfg_text_read(text, path, visit_preset, preset, report)
+                : cfg_file_read(path, visit_preset, preset, report);
 }
 
 static int count_dots(const char *name, size_t length)

@@ -8,7 +8,7 @@
 #include "daemon/settings/layers.h"
 
 struct preset_file {
-    struct layer layer;
+    struct preset own;
     char extends[SETTING_TEXT_BYTES]; /* or "" */
     int extends_line;
 };
@@ -17,7 +17,9 @@ struct preset_file {
 struct path settings_file_default_config(void);
 
 bool settings_file_read_config(const char *path, struct layer *layer, struct report *report);
-bool settings_file_read_preset(const char *path, struct preset_file *preset, struct report *report);
+/* The text stands in for the file's, unless it is NULL. */
+bool settings_file_read_preset(const char *path, const char *text, struct preset_file *preset,
+                               struct report *report);
 
 bool settings_file_read_value(const struct parameter *parameter, const struct cfg_entry *entry,
                               struct layer *layer, struct report *report);

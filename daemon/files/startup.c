@@ -24,7 +24,7 @@ static bool set(struct layers *layers, const char *key, const char *text, enum o
     const struct path resolved = asset_resolve(parameter, ".", text);
     struct value value;
     return value_from_text(parameter, resolved.text, &value, report) &&
-           asset_check(parameter, value, report) &&
+           (origin != ORIGIN_FLAG || asset_check(parameter, value, report)) &&
            layers_change(layers, parameter, value, origin, report);
 }
 

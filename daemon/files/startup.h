@@ -19,7 +19,8 @@ struct path startup_config_path(const struct startup *startup);
 /* Later wins: the defaults, hearthru.cfg, the last run, --preset, --set. */
 bool startup_load(const struct startup *startup, struct layers *layers, struct report *report);
 
-/* A local change. The key is a parameter's name, or "preset". */
+/* A local change. The key is a parameter's name, or "preset". Unlike the next, it does not open
+ * a file that the value names. */
 bool local_set(struct layers *layers, const char *key, const char *text, struct report *report);
 
 /* The same, from a flag's KEY=VALUE. */

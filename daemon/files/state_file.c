@@ -1,12 +1,13 @@
 /* Beside each live change, the file keeps what hearthru.cfg and the preset said of that key. So an
- * edit that was made while the daemon was not running still beats the older live change. */
+ * edit that was made while the daemon was not running still beats the older live change. It has
+ * the rest of the preset too, for a start at which that cannot be read. */
 #include "daemon/files/state_file.h"
-#include "daemon/base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/base/log.h"
+#include "daemon/base/text.h"
 #include "daemon/files/atomic_file.h"
 #include "daemon/files/cfg_file.h"
 #include "daemon/files/presets.h"
@@ -14,9 +15,9 @@
 #include "dsp/core/memory.h"
 
 enum { FORMAT_VERSION = 1 };
-enum group { GROUP_LIVE, GROUP_CONFIG, GROUP_PRESET, GROUPS };
+enum group { GROUP_LIVE, GROUP_CONFIG, GROUP_PRESET, GROUP_KEPT, GROUPS };
 
-static const char *const GROUP_NAMES[GROUPS] = {"live", "config_then", "preset_then"};
+static const char *const GROUP_NAMES[GROUPS] = {"live", "config_then", "preset_then", "kept"};
 
 struct state {
     struct layer groups[GROUPS];
@@ -46,10 +47,11 @@ char *state_file_text(const struct layers *layers)
             "# hearthru's last preset and live changes. Remove this file to forget them.\nversion "
             "= %d;\npreset = %s;\n",
             FORMAT_VERSION, cfg_quote(layers->preset_name).text);
-    const struct layer *sources[GROUPS] = {&layers->live, &layers->config, &layers->preset};
+    const struct layer *sources[GROUPS] = {&layers->live, &layers->config, &layers->preset,
+                                           &layers->kept};
     for (size_t group = 0; group < GROUPS; group++) {
         struct layer part = *sources[group];
-        for (size_t i = 0; i < parameter_count; i++)
+        for (size_t i = 0; group <= GROUP_CONFIG && i < parameter_count; i++)
             part.given[i] &= outlives_run(layers, i);
         fprintf(file, "%s: {\n", GROUP_NAMES[group]);
         settings_file_write(file, &part);
@@ -97,8 +99,13 @@ static void restore(const struct state *state, struct layers *layers)
     struct report report = {0};
     const bool has_preset =
         !state->preset.text[0] || preset_load(layers, state->preset.text, ORIGIN_LOCAL, &report);
+    layers->kept = state->groups[GROUP_KEPT];
     if (!has_preset)
-        log_error("starting without the last preset: %s", report.text);
+        log_error("starting with the last preset's values as they were: %s", report.text);
+    for (size_t i = 0; !has_preset && i < parameter_count; i++)
+        if (state->groups[GROUP_PRESET].given[i])
+            layer_put(&layers->kept, &parameters[i],
+                      value_get(&parameters[i], &state->groups[GROUP_PRESET].values));
     for (size_t i = 0; i < parameter_count; i++)
         if (state->groups[GROUP_LIVE].given[i] && parameters[i].access != ACCESS_GUARD &&
             !was_edited(&state->groups[GROUP_CONFIG], &layers->config, i) &&

@@ -1,8 +1,6 @@
 /* The driver, the feedback and the leak, each as the mean of several fits. */
 #include <stdio.h>
 
-#include "daemon/files/cfg_edit.h"
-#include "daemon/files/profile.h"
 #include "daemon/files/sound_reader.h"
 #include "daemon/measure/store.h"
 #include "dsp/core/units.h"
@@ -190,14 +188,7 @@ static bool measure_path(struct measurement *measurement, enum acoustic_path pat
 
 bool measure_driver(struct measurement *measurement, struct report *report)
 {
-    if (!measure_path(measurement, PATH_DRIVER, WEAR_FOR_SWEEP, report))
-        return false;
-    if (measurement->settings.headset.trim_db == 0.0 ||
-        !path_is_same_file(profile_folder(measurement->settings.headset.profile).text,
-                           measurement->folder.text))
-        return true;
-    puts("The driver's level is known now, so headset.trim goes back to 0.");
-    return cfg_edit(measurement->config.text, (const char *[]){"headset.trim", "0", NULL}, report);
+    return measure_path(measurement, PATH_DRIVER, WEAR_FOR_SWEEP, report);
 }
 
 bool measure_feedback(struct measurement *measurement, struct report *report)

@@ -1,18 +1,23 @@
 #include "daemon/measure/store.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "daemon/base/text.h"
 #include "daemon/control/ctl_socket.h"
+#include "daemon/design/trim.h"
 #include "daemon/files/atomic_file.h"
 #include "daemon/files/cfg_edit.h"
 #include "daemon/files/cfg_file.h"
 #include "daemon/files/headset_file.h"
 #include "daemon/files/profile.h"
 #include "daemon/files/sound_writer.h"
+#include "daemon/settings/value.h"
 #include "dsp/core/units.h"
 
 #define FIRST_MODEL "in-ear"
+/* A trim this near may have been set by ear, and stays. */
+#define TRIM_TOLERANCE_DB 4.0
 enum { NUMBER_BYTES = 32 };
 
 static struct path file_of(const struct measurement *measurement, const char *name)
@@ -110,4 +115,54 @@ bool store_driver_volume(const struct measurement *measurement, struct report *r
     char text[NUMBER_BYTES];
     text_format(text, sizeof text, "%.9f", volumes.mic * volumes.out);
     return edit(measurement, (const char *[]){"driver.volume", text, NULL}, report);
+}
+
+static bool is_model(const char *name)
+{
+    const struct path shipped = path_in_shipped(path_format("headsets/%s", name).text);
+    return !name[0] || path_is_same_file(profile_folder(name).text, shipped.text);
+}
+
+static bool correct_trim(const struct measurement *measurement, struct report *report)
+{
+    struct headset headset;
+    if (!store_read(measurement, &headset, report))
+        return false;
+    struct settings settings = measurement->settings;
+    settings.hearthrough.mode = MODE_MATCHED;
+    const bool is_far_off = fabs(trim_in_force_db(&settings, &headset)) > TRIM_TOLERANCE_DB;
+    const struct parameter *trim = parameter_lookup("headset.trim");
+    const struct value_text value =
+        value_format(trim, value_clamped(trim, 0.0 - headset.driver_gain_db));
+    const struct path volume = path_format("%.9f", headset.driver_volume);
+    const bool has_volume = headset.driver_volume > 0.0 || settings.headset.trim_volume > 0.0;
+    headset_clear(&headset);
+    if (!is_far_off)
+        return true;
+    printf("The driver's level is known now, so headset.trim becomes %s dB, which is as loud as "
+           "open ears.\n",
+           value.text);
+    return cfg_edit(measurement->config.text,
+                    (const char *[]){trim->name, value.text,
+                                     has_volume ? "headset.trim_volume" : NULL, volume.text, NULL},
+                    report);
+}
+
+bool store_put_to_use(const struct measurement *measurement, const char *name, bool has_new_driver,
+                      struct report *report)
+{
+    const char *in_use = measurement->settings.headset.profile;
+    const struct cfg_quoted quoted =
+        cfg_quote(strchr(name, '/') ? path_absolute(measurement->folder.text).text : name);
+    if (!path_is_same_file(profile_folder(in_use).text, measurement->folder.text)) {
+        if (!is_model(in_use)) {
+            printf("To use it, put this in hearthru.cfg: headset.profile = %s;\n", quoted.text);
+            return true;
+        }
+        if (!cfg_edit(measurement->config.text,
+                      (const char *[]){"headset.profile", quoted.text, NULL}, report))
+            return false;
+        printf("Set headset.profile to %s in %s.\n", quoted.text, measurement->config.text);
+    }
+    return !has_new_driver || correct_trim(measurement, report);
 }

@@ -18,3 +18,8 @@ bool store_leak_phase(const struct measurement *measurement, bool is_known, stru
 
 /* The hardware volumes as they are now, so that a later change can be followed. */
 bool store_driver_volume(const struct measurement *measurement, struct report *report);
+
+/* Has hearthru.cfg use the profile, unless it names another of the user's own. With a new driver, a
+ * trim that is far off gives way. */
+bool store_put_to_use(const struct measurement *measurement, const char *name, bool has_new_driver,
+                      struct report *report);

@@ -22,14 +22,38 @@ static void tell_servers(const struct door *door)
     hub_commit(door->hub, &door->hub->layers);
 }
 
-/* What is in memory holds even if it cannot be saved, so that a full disk keeps nobody in. */
-static bool save(struct door *door)
+struct saving {
+    struct door *door;
+    const char *daemon_name;
+    struct pairings pairings;
+    struct report problem;
+};
+
+static void write_file(void *context)
 {
-    struct report report = {0};
-    const bool good = pairings_save(door->hub->name, &door->pairings, &report);
-    log_if_new(&door->problem, &report);
+    struct saving *saving = context;
+    pairings_save(saving->daemon_name, &saving->pairings, &saving->problem);
+}
+
+static void conclude(void *context)
+{
+    struct saving *saving = context;
+    struct door *door = saving->door;
+    log_if_new(&door->problem, &saving->problem);
+    door->hub->save_problem = (struct report){0};
+    report_add_from(&door->hub->save_problem, &saving->problem,
+                    "it is revoked only until the daemon restarts: ");
+    free(saving);
+}
+
+/* What is in memory holds even if it cannot be saved, so that a full disk keeps nobody in. */
+static void save(struct door *door)
+{
+    struct saving *saving = allocate(1, sizeof *saving);
+    *saving =
+        (struct saving){.door = door, .daemon_name = door->hub->name, .pairings = door->pairings};
+    errands_add(door->hub->saves, (struct errand){write_file, conclude, saving});
     tell_servers(door);
-    return good;
 }
 
 bool door_admits(const struct door *door, const union address *peer)
@@ -124,10 +148,8 @@ static json_t *revoke_pairing(void *context, const char *const arguments[], stru
     struct door *door = context;
     if (!pairings_revoke(&door->pairings, arguments[0], report))
         return NULL;
-    if (save(door))
-        return json_null();
-    report_add_from(report, &door->problem, "it is revoked only until the daemon restarts: ");
-    return NULL;
+    save(door);
+    return json_null();
 }
 
 static void on_change(void *context, const struct layers *layers_before,

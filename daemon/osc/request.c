@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/control/preset_saving.h"
 #include "daemon/files/presets.h"
 
 enum { ERROR_BYTES = 1024 };
@@ -150,7 +151,9 @@ static bool gather(struct request *request, const struct packet *packet, struct 
     for (size_t i = 0; i < packet->count; i++)
         if (!take_message(request, &packet->messages[i], &inner))
             return report_add_from(report, &inner, "%.100s: ", packet->messages[i].address);
-    return !request->save_as || preset_save(&request->draft, request->save_as, &inner) ||
+    return !request->save_as ||
+           preset_saving_start(request->hub, &request->draft, request->save_as, ORIGIN_NETWORK,
+                               &inner) ||
            report_add_from(report, &inner, "/preset/save: ");
 }
 

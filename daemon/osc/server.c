@@ -87,6 +87,13 @@ static void on_warning(void *context, const char *topic, const char *text)
     send_texts(&sink, "/warning", text, topic);
 }
 
+static void on_failure(void *context, const char *text)
+{
+    struct audience everyone = {.endpoint = &((const struct osc_server *)context)->endpoint};
+    const struct osc_sink sink = audience_sink(&everyone);
+    send_texts(&sink, "/error", text, NULL);
+}
+
 static void describe(void *context, json_t *status)
 {
     const struct osc_server *server = context;
@@ -105,7 +112,8 @@ struct osc_server *osc_server_new(struct hub *hub, const struct door *door)
         (struct listening_port){hub->loop, SOCK_DGRAM, "OSC", on_packet, .context = server};
     feedback_start(&server->feedback, hub, &server->endpoint, &server->aliases);
     follow_settings(server, &(struct osc_settings){0});
-    hub_join(hub, (struct hub_member){server, on_change, describe, .warned = on_warning});
+    hub_join(hub, (struct hub_member){server, on_change, describe, .warned = on_warning,
+                                      .failed = on_failure});
     return server;
 }
 

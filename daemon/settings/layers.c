@@ -1,6 +1,7 @@
 #include "daemon/settings/layers.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "daemon/base/text.h"
 
@@ -42,7 +43,9 @@ void layers_resolve(const struct layers *layers, struct settings *settings)
         const struct parameter *parameter = &parameters[i];
         struct value value = configured(layers, parameter);
         if (parameter_belongs_in_preset(parameter))
-            value = guarded(layers, parameter, value_or(&layers->preset, parameter, value));
+            value = guarded(
+                layers, parameter,
+                value_or(&layers->preset, parameter, value_or(&layers->kept, parameter, value)));
         value_put(parameter, settings, value_or(&layers->live, parameter, value));
     }
 }
@@ -83,18 +86,28 @@ static void latch(struct layers *layers, const struct parameter *parameter,
         layer_put(&layers->live, parameter, value);
 }
 
-void layers_choose_preset(struct layers *layers, const char *name, const struct layer *preset)
+static void keep(struct layers *layers, const struct parameter *parameter)
+{
+    if (layers->preset.given[parameter_index(parameter)])
+        layer_put(&layers->kept, parameter, value_get(parameter, &layers->preset.values));
+}
+
+void layers_choose_preset(struct layers *layers, const char *name, const struct preset *preset)
 {
     for (size_t i = 0; i < parameter_count; i++) {
+        layers->kept.given[i] &= preset->keeps[i];
+        if (preset->keeps[i])
+            keep(layers, &parameters[i]);
         if (is_guard_switch(&parameters[i])) /* only the user's own "on" outlasts a preset */
             layers->live.given[i] &= value_get(&parameters[i], &layers->live.values).number >
                                      configured(layers, &parameters[i]).number;
         else if (parameter_belongs_in_preset(&parameters[i]))
-            layers->live.given[i] = false;
+            layers->live.given[i] &= preset->keeps[i];
         else if (parameters[i].access == ACCESS_LATCHED)
-            latch(layers, &parameters[i], preset);
+            latch(layers, &parameters[i], &preset->layer);
     }
-    layers->preset = *preset;
+    layers->preset = preset->layer;
+    memcpy(layers->preset_keeps, preset->keeps, sizeof preset->keeps);
     text_format(layers->preset_name, sizeof layers->preset_name, "%s", name);
 }
 
@@ -134,10 +147,27 @@ bool layers_update_preset(struct layers *layers, const struct layer *preset)
     return edited;
 }
 
+void layers_return_to_preset(struct layers *layers, const struct layers *earlier)
+{
+    struct layers returned = *earlier;
+    returned.config = layers->config;
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (!parameter_belongs_in_preset(&parameters[i]))
+            returned.live.given[i] = false;
+        if (layers->live.given[i]) {
+            layer_put(&returned.live, &parameters[i],
+                      value_get(&parameters[i], &layers->live.values));
+            returned.is_from_flag[i] = layers->is_from_flag[i];
+        }
+    }
+    *layers = returned;
+}
+
 bool layers_preset_is_modified(const struct layers *layers)
 {
     for (size_t i = 0; i < parameter_count; i++)
-        if (layers->live.given[i] && parameter_belongs_in_preset(&parameters[i]))
+        if (layers->live.given[i] && parameter_belongs_in_preset(&parameters[i]) &&
+            !layers->preset_keeps[i])
             return true;
     return false;
 }

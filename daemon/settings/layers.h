@@ -12,9 +12,17 @@ struct layer {
     struct settings values;
 };
 
+struct preset {
+    struct layer layer;
+    bool keeps[MAX_PARAMETERS]; /* what it leaves as it finds it; none that it gives */
+};
+
 /* Later wins, over the built-in defaults. Start from all zeros. */
 struct layers {
-    struct layer config, preset, live;
+    struct layer config;
+    struct layer kept; /* what earlier presets gave, and the ones since have left as it was */
+    struct layer preset, live;
+    bool preset_keeps[MAX_PARAMETERS];
     bool is_from_flag[MAX_PARAMETERS]; /* of the live changes: it holds for this run only */
     char preset_name[PATH_MAX];        /* a name, a full path, or "" */
 };
@@ -34,15 +42,18 @@ double layers_highest_from_network(const struct layers *layers, const struct par
 bool layers_change(struct layers *layers, const struct parameter *parameter, struct value value,
                    enum origin origin, struct report *report);
 
-/* Clears the live changes to all that a preset may set. */
-void layers_choose_preset(struct layers *layers, const char *name, const struct layer *preset);
+/* Clears the live changes to all that a preset may set, but for what this one keeps. */
+void layers_choose_preset(struct layers *layers, const char *name, const struct preset *preset);
+
+/* Takes back the choice of a preset, but no change that was made since. */
+void layers_return_to_preset(struct layers *layers, const struct layers *earlier);
 
 /* For a file that was read again: what was edited in it beats the older live change.
  * Both return whether anything was edited. */
 bool layers_update_config(struct layers *layers, const struct layer *config);
 bool layers_update_preset(struct layers *layers, const struct layer *preset);
 
-/* True if there are live changes that loading a preset would clear. */
+/* True if there are live changes that loading the preset again would clear. */
 bool layers_preset_is_modified(const struct layers *layers);
 
 static inline bool parameter_belongs_in_preset(const struct parameter *parameter)

@@ -34,7 +34,10 @@ enum port {
     PORT_SEND_L = HEADSET_PORTS,
     PORT_SEND_R,
     PORT_FIRST_SOURCE,
-    PORT_COUNT = PORT_FIRST_SOURCE + SOURCES * EARS
+    /* What other programs play straight to the headset. */
+    PORT_BYPASS_L = PORT_FIRST_SOURCE + SOURCES * EARS,
+    PORT_BYPASS_R,
+    PORT_COUNT
 };
 
 struct band_settings {
@@ -75,13 +78,13 @@ struct compensation_settings {
 
 struct headset_settings {
     char profile[SETTING_TEXT_BYTES];
-    double latency_ms, trim_db;
+    double latency_ms, trim_db, trim_volume;
     bool recheck;
 };
 
 struct protect_settings {
     bool enabled, guards_howl;
-    double limit_dba, spent_limit_dba, max_boost_db;
+    double limit_dba, spent_limit_dba, peak_margin_db, max_boost_db;
 };
 
 static inline double protect_limit_dba(const struct protect_settings *protect, bool dose_is_spent)

@@ -13,6 +13,7 @@
 #include "daemon/files/text_file.h"
 #include "daemon/settings/value.h"
 #include "daemon/setup/child.h"
+#include "daemon/setup/default_output.h"
 #include "dsp/core/units.h"
 
 enum { FORMAT_VERSION = 1 };
@@ -139,7 +140,21 @@ bool undo_record_service(struct report *report)
     return record_once("services", UNIT, json_boolean(path_exists(link.text)), report);
 }
 
-/* Each of the next five takes one change back. */
+bool undo_record_default_output(struct report *report)
+{
+    return record_once("defaults", "output", default_output_chosen(), report);
+}
+
+/* Each of the next six takes one change back. */
+
+static bool undo_default(struct backend *backend, const char *which, const json_t *before,
+                         struct report *report)
+{
+    if (!backend)
+        return report_add(report, "the default %s stays, since PipeWire is not running", which);
+    printf("Restoring the default %s.\n", which);
+    return default_output_choose(json_string_value(before), report);
+}
 
 static bool undo_service(struct backend *backend, const char *unit, const json_t *was_enabled,
                          struct report *report)
@@ -219,15 +234,13 @@ static bool undo_profile(struct backend *backend, const char *name, const json_t
 
 bool undo_all(struct backend *backend, struct report *report)
 {
-    /* The service goes first, so that nothing plays while the rest changes. */
+    /* The service goes early, so that nothing plays while the rest changes. */
     static const struct {
         const char *kind;
         bool (*undo)(struct backend *, const char *, const json_t *, struct report *);
-    } STEPS[] = {{"services", undo_service},
-                 {"configs", undo_config},
-                 {"rules", undo_file},
-                 {"buffering", undo_buffering},
-                 {"profiles", undo_profile}};
+    } STEPS[] = {{"defaults", undo_default},    {"services", undo_service},
+                 {"configs", undo_config},      {"rules", undo_file},
+                 {"buffering", undo_buffering}, {"profiles", undo_profile}};
     const struct path path = path_in_state(RECORD_FILE);
     if (!path_exists(path.text)) {
         puts("There is nothing to undo.");

@@ -10,6 +10,7 @@ bool undoable_config_edit(const char *path, const char *const settings[], struct
 bool undo_record_rule(const char *path, struct report *report);
 bool undo_record_buffering(const struct peer *port, struct report *report);
 bool undo_record_profile(const struct peer *port, struct report *report);
+bool undo_record_default_output(struct report *report);
 bool undo_record_service(struct report *report);
 
 /* Prints each step. With no back end, the devices' part stays on record for the next time. */

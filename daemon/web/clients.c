@@ -97,6 +97,15 @@ static int on_tick(sd_event_source *source, uint64_t time_us, void *context)
     return 0;
 }
 
+static void on_failure(void *context, const char *text)
+{
+    const struct clients *clients = context;
+    for (size_t i = 0; i < clients->count; i++) {
+        const struct osc_sink sink = sink_of(clients->each[i]);
+        send_texts(&sink, "/error", text, NULL);
+    }
+}
+
 static void take_osc(const struct client *client, const char *bytes, size_t size)
 {
     struct clients *clients = client->clients;
@@ -204,7 +213,8 @@ struct clients *clients_new(struct hub *hub, const struct door *door, struct sou
     clients->door = door;
     clients->feed.sound = sound;
     clients->timer = loop_add_timer(hub->loop, on_tick, clients);
-    hub_join(hub, (struct hub_member){clients, on_change, .describe = describe});
+    hub_join(hub,
+             (struct hub_member){clients, on_change, .describe = describe, .failed = on_failure});
     return clients;
 }
 

@@ -49,6 +49,18 @@ struct section section_peak(double freq_hz, double width_hz, double gain_db, dou
         .order = 2, .corner = corner, .damping = damping, .dry = 1.0, .band = (gain - 1) * damping};
 }
 
+struct section section_inverse(struct section section)
+{
+    if (section.order == 1) {
+        section.corner *= 1.0 + section.low;
+        section.low = 1.0 / (1.0 + section.low) - 1.0;
+    } else {
+        section.damping += section.band;
+        section.band = -section.band;
+    }
+    return section;
+}
+
 bool section_is_flat(const struct section *section)
 {
     return section->dry == 1.0 && section->band == 0.0 && section->low == 0.0;

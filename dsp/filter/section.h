@@ -28,6 +28,9 @@ struct section section_low_shelf(double freq_hz, double gain_db, double rate_hz)
 /* A notch where the gain is negative, the mirror image of the peak of the same size. */
 struct section section_peak(double freq_hz, double width_hz, double gain_db, double rate_hz);
 
+/* Of a shelf or a peak. */
+struct section section_inverse(struct section section);
+
 /* True if it changes nothing and may be left out. */
 bool section_is_flat(const struct section *section);
 

@@ -46,6 +46,7 @@ struct headset {
     bool leak_phase_is_known;
     bool driver_is_known;    /* a model knows neither its gain nor its phase */
     bool driver_is_measured; /* unlike the built-in one, which is known only to the simulator */
+    double driver_gain_db;   /* driver_gain_db(), if it is measured */
     /* The microphones' hardware volume times the output's as it was measured, or 0. */
     double driver_volume;
     struct round_trip round_trip;

@@ -22,8 +22,6 @@ enum { CHECK_OFFSETS = 4 };
  * 50 Hz, and above 10 kHz one fit differs from the next by up to 10 dB. */
 static const struct curve_point MOST_EQUALISATION[] = {
     {20, 6}, {40, 12}, {80, 40}, {9000, 40}, {10000, 18}, {12000, 12}, {16000, 12}, {20000, 0}};
-#define MIDDLE_FROM_HZ 200.0
-#define MIDDLE_TO_HZ 4000.0
 
 struct fft *plant_new_fft(const struct design_brief *brief)
 {
@@ -94,24 +92,11 @@ static float *find_hard_cap(const struct plant *plant, const struct headset *hea
     return cap;
 }
 
-/* The geometric mean over the middle octaves. */
-static float middle_level(const struct plant *plant, const float *level)
-{
-    double sum = 0.0;
-    double weights = 0.0;
-    const size_t end = smaller((size_t)(MIDDLE_TO_HZ / plant->bin_hz), plant->fft->bins);
-    for (size_t k = (size_t)(MIDDLE_FROM_HZ / plant->bin_hz); k < end; k++) {
-        sum += gain_to_db(level[k]) / (double)k;
-        weights += 1.0 / (double)k;
-    }
-    return (float)db_to_gain(sum / weights);
-}
-
 static void aim(struct plant *plant, const struct equaliser *wanted)
 {
     const size_t bins = plant->fft->bins;
     float *most_equalisation = curve_gains(CURVE_OF(MOST_EQUALISATION), plant->bin_hz, bins);
-    const float middle = middle_level(plant, plant->driver_level);
+    const float middle = middle_magnitude(plant->driver_level, bins, plant->bin_hz);
     memcpy(plant->target, plant->driver_level, bins * sizeof(float));
     smooth_magnitudes(plant->target, bins, 1.0 / 12);
     for (size_t k = 0; k < bins; k++) {

@@ -9,12 +9,16 @@
 #define SHORT_SPAN_DB 6.0
 #define COLLAPSE_SHARE 0.25
 #define FIRST_CUT_DB 12.0
+#define MOST_FIRST_CUT_DB 42.0
+#define MARGIN_DB 5.0
+#define PEAK_MEMORY_MS 400.0
 #define RELAPSE_CUT_DB 6.0
 #define MOST_CUT_DB 60.0
 /* A loop that is only just stable rings on, so at first the cut is deeper. */
 #define QUENCH_DB 30.0
 #define QUENCH_MS 100.0
-#define RISE_MS 200.0
+#define RISE_MS 300.0
+#define LAG_MS 200.0
 #define FIRST_HOLD_MS 3000.0
 #define RECOVERY_DB_PER_MS 0.003
 #define FORGET_MS 40000.0
@@ -47,14 +51,23 @@ static void apply(struct glide *gain, double target, double pace, stereo *sound,
         sound[n] *= glide_to(gain, target, pace);
 }
 
+static double peak_of(double peak, const stereo *sound, size_t frames)
+{
+    for (size_t n = 0; n < frames; n++)
+        follow_peaks(&peak, sound[n], 0.0);
+    return peak;
+}
+
 void howl_guard_cut(struct howl_guard *guard, stereo *sound, size_t frames)
 {
+    guard->returned_peak = peak_of(guard->returned_peak, sound, frames);
     apply(&guard->gain, guard->target_gain, guard->pace, sound, frames);
 }
 
 void howl_guard_dip(struct howl_guard *guard, stereo *sound, size_t frames)
 {
     apply(&guard->dip, guard->target_dip, guard->pace, sound, frames);
+    guard->played_peak = peak_of(guard->played_peak, sound, frames);
 }
 
 /* Unlike a sine at full scale, a clipped sound stays there or goes past it. */
@@ -115,7 +128,8 @@ static bool probe_finds_howl(struct howl_guard *guard)
 static bool limit_has_cut_a_howl_short(struct howl_guard *guard, enum ear ear)
 {
     const struct howl_trace *trace = &guard->traces[ear];
-    if (guard->saturation == SATURATED_LEVEL && howl_trace_has_grown(trace, SHORT_SPAN_DB)) {
+    if ((guard->saturation & ~RELEASING) == SATURATED_LEVEL &&
+        howl_trace_has_grown(trace, SHORT_SPAN_DB)) {
         guard->suspects[ear].power = trace->power;
         guard->suspects[ear].ticks_left = COLLAPSE_STEPS * guard->step_ticks;
     }
@@ -125,9 +139,18 @@ static bool limit_has_cut_a_howl_short(struct howl_guard *guard, enum ear ear)
     return howl_trace_peak_power(trace) < COLLAPSE_SHARE * guard->suspects[ear].power;
 }
 
+/* While a gain that has ended a loud sound comes back up, a howl is caught as it starts. */
+static bool is_coming_up(const struct howl_guard *guard)
+{
+    const bool is_held = guard->since_howl_ms > QUENCH_MS + RISE_MS + LAG_MS &&
+                         guard->since_howl_ms <= FIRST_HOLD_MS;
+    return (guard->cut_db > 0.0 && !is_held) || guard->dip_db < guard->probe.dip_db ||
+           guard->saturation & RELEASING;
+}
+
 static bool finds_howl(struct howl_guard *guard)
 {
-    const bool expects_relapse = guard->cut_db > 0.0 && guard->since_howl_ms > FIRST_HOLD_MS;
+    const bool expects_relapse = is_coming_up(guard);
     const bool is_at_full_scale = guard->saturation & SATURATED_PEAKS || guard->has_clipped;
     bool howls = false;
     for (enum ear ear = LEFT; ear < EARS; ear++) {
@@ -135,10 +158,18 @@ static bool finds_howl(struct howl_guard *guard)
         howl_trace_tick(trace, guard->tick_power[ear] / (double)guard->tick_frames,
                         (double)guard->frame, guard->rate_hz);
         howls |= is_at_full_scale && howl_trace_has_grown(trace, SPAN_DB);
+        howls |= (guard->saturation || guard->has_clipped) && howl_trace_has_climbed(trace);
         howls |= expects_relapse && howl_trace_has_grown(trace, SHORT_SPAN_DB);
         howls |= limit_has_cut_a_howl_short(guard, ear);
     }
     return (probe_finds_howl(guard) || howls) && guard->since_howl_ms > QUENCH_MS;
+}
+
+/* What was played last comes round once more after the cut, which shows the loop's gain. */
+static double cut_needed_db(const struct howl_guard *guard)
+{
+    const double loop_db = gain_to_db(guard->returned_peak / (guard->played_peak + FLOOR_GAIN));
+    return clamp(loop_db + MARGIN_DB, 0.0, MOST_FIRST_CUT_DB);
 }
 
 static void steer(struct howl_guard *guard, bool howls)
@@ -151,6 +182,10 @@ static void steer(struct howl_guard *guard, bool howls)
         guard->since_howl_ms = 0.0;
     }
     const double tick_ms = 1000.0 * (double)guard->tick_frames / guard->rate_hz;
+    guard->played_peak *= 1.0 - tick_ms / PEAK_MEMORY_MS;
+    guard->returned_peak *= 1.0 - tick_ms / PEAK_MEMORY_MS;
+    if (guard->since_howl_ms < QUENCH_MS && guard->cut_db > 0.0)
+        guard->cut_db = fmax(guard->cut_db, cut_needed_db(guard));
     guard->since_howl_ms += tick_ms;
     if (guard->since_howl_ms > FIRST_HOLD_MS * (1 << smaller(guard->relapses, MOST_DOUBLINGS)))
         guard->cut_db -= RECOVERY_DB_PER_MS * tick_ms;
@@ -158,7 +193,11 @@ static void steer(struct howl_guard *guard, bool howls)
     const double quench = clamp(1.0 - (guard->since_howl_ms - QUENCH_MS) / RISE_MS, 0.0, 1.0);
     guard->target_gain =
         guard->cut_db > 0.0 ? db_to_gain(-guard->cut_db - QUENCH_DB * quench) : 1.0;
-    guard->target_dip = guard->probe.dip_db < 0.0 ? db_to_gain(guard->probe.dip_db) : 1.0;
+    /* After a dip that the microphones followed, the way up is slow enough to watch. */
+    guard->dip_db = guard->probe.answers
+                        ? fmin(guard->probe.dip_db, guard->dip_db + QUENCH_DB * tick_ms / RISE_MS)
+                        : guard->probe.dip_db;
+    guard->target_dip = guard->dip_db < 0.0 ? db_to_gain(guard->dip_db) : 1.0;
 }
 
 static void settle(struct glide *gain, double target)

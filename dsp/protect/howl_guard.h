@@ -7,8 +7,9 @@
 #include "dsp/protect/howl_probe.h"
 #include "dsp/protect/howl_trace.h"
 
-/* What has held the output back: the limiter, or the limit at the eardrum. */
-enum saturation { SATURATED_PEAKS = 1, SATURATED_LEVEL = 2 };
+/* What has held the output back: the limiter, or the limit at the eardrum. The last comes with that
+ * while it lets go of a deep and sudden cut. */
+enum saturation { SATURATED_PEAKS = 1, SATURATED_LEVEL = 2, RELEASING = 4 };
 
 struct howl_guard {
     double rate_hz, pace, slope_memory;
@@ -33,7 +34,8 @@ struct howl_guard {
 
     size_t relapses;
     double since_howl_ms;
-    double cut_db; /* 0 at rest */
+    double played_peak, returned_peak; /* recent ones; the second before any cut */
+    double cut_db, dip_db;             /* 0 at rest */
     double target_gain, target_dip;
     struct glide gain, dip;
 };

@@ -10,7 +10,11 @@
 /* A straight fade-in takes four times as long for the upper of two 12 dB spans. */
 #define MOST_SLOWING 1.7
 #define MOST_QUICKENING 4.0
-enum { TONAL_PERIODS = 3, LEAST_SPAN_TICKS = 2 };
+/* As ratios of power: 9, 9 and 3 dB. */
+#define LEAST_STAIR 8.0
+#define MOST_UNEVENNESS 8.0
+#define MOST_TILT 2.0
+enum { STAIRS = 3, TONAL_PERIODS = 3, LEAST_SPAN_TICKS = 2 };
 
 void howl_trace_cross(struct howl_trace *trace, double frame)
 {
@@ -85,6 +89,50 @@ bool howl_trace_has_grown(const struct howl_trace *trace, double span_db)
         return false;
     const double now = tone_between(trace, 0, (upper + 1) / 2);
     return fabs(tone_between(trace, upper / 2, both) - now) < MOST_GLIDE * now;
+}
+
+static double mean_between(const struct howl_trace *trace, size_t from_age, size_t to_age)
+{
+    double sum = 0.0;
+    for (size_t age = from_age; age < to_age; age++)
+        sum += trace->powers[slot(trace, age)];
+    return sum / (double)(to_age - from_age) + FLOOR_GAIN * FLOOR_GAIN;
+}
+
+/* A sound that swells is no flatter within a stair than from one to the next. */
+static bool is_flat(const struct howl_trace *trace, size_t from_age, size_t ticks)
+{
+    const size_t middle = from_age + ticks / 2;
+    return mean_between(trace, from_age, middle) <
+           MOST_TILT * mean_between(trace, middle, from_age + ticks);
+}
+
+static bool has_climbed_by(const struct howl_trace *trace, size_t ticks)
+{
+    double lowest = INFINITY;
+    double highest = 0.0;
+    double above = mean_between(trace, 0, ticks);
+    for (size_t age = ticks; age <= STAIRS * ticks; age += ticks) {
+        const double below = mean_between(trace, age, age + ticks);
+        lowest = fmin(lowest, above / below);
+        highest = fmax(highest, above / below);
+        if (lowest < LEAST_STAIR || highest > MOST_UNEVENNESS * lowest ||
+            !is_flat(trace, age - ticks, ticks))
+            return false;
+        above = below;
+    }
+    return true;
+}
+
+bool howl_trace_has_climbed(const struct howl_trace *trace)
+{
+    if (trace->power <
+        square(LEAST_STAIR) * trace->powers[slot(trace, (STAIRS + 1) * trace->gap_ticks)])
+        return false;
+    for (size_t ticks = trace->gap_ticks / 4; ticks <= trace->gap_ticks; ticks++)
+        if (has_climbed_by(trace, ticks))
+            return true;
+    return false;
 }
 
 double howl_trace_peak_power(const struct howl_trace *trace)

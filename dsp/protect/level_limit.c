@@ -3,23 +3,20 @@
 #include "dsp/core/fade.h"
 
 #define TICK_MS 0.5
-/* The steady powers are held a little under the limit. The quick one catches a sudden rise, and has
- * room above for the ripple of a low tone. */
-#define STEADY_MS 25.0
-#define STEADY_SHARE 0.93
 #define QUICK_MS 2.0
-#define QUICK_SHARE 1.15
-/* A short peak of the leak does not silence what is played. */
-#define QUICK_LEAST_ROOM 0.4
-/* A limit that is lowered comes down by this much in a tick, so that it does not click. */
+/* Leaves room for the ripple of a low tone. */
+#define QUICK_SHARE 0.85
+#define SLOW_RISE_DB_PER_S 2.0
+/* What is not urgent comes down by this much power in a tick, so that it does not click. */
 #define LOWERING 0.97
 #define GLIDE_MS 0.6
-/* Even from silence, the sound is back in under a second. */
-#define HOLD_MS 100.0
-#define RELEASE_MS 550.0
+#define HOLD_MS 50.0
+/* Slow enough for the howl guard to catch a loop on the way up, and still under a second. */
+#define RELEASE_MS 650.0
 #define DEEPEST_RELEASE 1e-3
 #define NEAR_LIMIT 1.02
 #define SAME_GAIN 1e-7
+#define BLOCK_TICKS (LEVELLER_BLOCK_MS / TICK_MS)
 
 void level_limit_reset(struct level_limit *limit, double rate_hz)
 {
@@ -29,55 +26,53 @@ void level_limit_reset(struct level_limit *limit, double rate_hz)
                                   .hold_ticks = ms_to_frames(HOLD_MS, tick_hz),
                                   .release_ticks = ms_to_frames(RELEASE_MS, tick_hz),
                                   .quick_pace = pace_for(QUICK_MS, tick_hz),
-                                  .steady_pace = pace_for(STEADY_MS, tick_hz),
                                   .gain_pace = pace_for(GLIDE_MS, rate_hz),
+                                  .slow_rise = db_to_gain(SLOW_RISE_DB_PER_S / tick_hz),
+                                  .allowed = {1.0, 1.0},
+                                  .slow_gain = 1.0,
+                                  .burst_gain = 1.0,
                                   .held_gain = 1.0,
                                   .target_gain = 1.0,
                                   .gain = {1.0, 1.0}};
 }
 
-static void follow(struct eardrum_powers *powers, const struct eardrum_powers *now, double pace)
-{
-    powers->leak += pace * (now->leak - powers->leak);
-    powers->played += pace * (now->played - powers->played);
-    powers->cross += pace * (now->cross - powers->cross);
-}
-
-static void follow_powers(struct level_limit *limit, const struct exposure_scales *scales)
+static void follow_powers(struct level_limit *limit, const struct exposure_scales *scales,
+                          double limit_pa2)
 {
     const double each = 1.0 / (double)limit->tick_frames;
-    const struct eardrum_powers now = {
-        limit->tick.leak * (each * square(scales->leak)),
-        limit->tick.played * (each * square(scales->played)),
-        limit->tick.cross * (scales->paths_interfere ? each * scales->leak * scales->played : 0.0)};
-    follow(&limit->quick, &now, limit->quick_pace);
-    follow(&limit->steady, &now, limit->steady_pace);
+    const stereo played = limit->tick.played * (each * square(scales->played));
+    limit->quick_pa2 += limit->quick_pace * (played - limit->quick_pa2);
+    limit->block.played += played / BLOCK_TICKS;
+    limit->block.leak += limit->tick.leak * (each * square(scales->leak) / BLOCK_TICKS);
+    if (scales->paths_interfere)
+        limit->block.cross +=
+            limit->tick.cross * (each * scales->leak * scales->played / BLOCK_TICKS);
     limit->tick = (struct eardrum_powers){0};
+    if (++limit->block_position < (size_t)BLOCK_TICKS)
+        return;
+    limit->allowed = leveller_step(&limit->leveller, &limit->block, limit_pa2,
+                                   (struct leveller_gains){limit->slow_gain, limit->allowed.burst});
+    limit->block = (struct eardrum_powers){0};
+    limit->block_position = 0;
 }
 
-/* The gain g at which 2 g cross + g² played fills the room. It may be above 1. */
-static double gain_to_fill(const struct eardrum_powers *powers, enum ear ear, double room_pa2)
+static double lowered(double gain, double wanted)
 {
-    const double cross = powers->cross[ear];
-    const double played = powers->played[ear] + FLOOR_GAIN;
-    return room_pa2 > 0.0 ? (sqrt(square(cross) + played * room_pa2) - cross) / played : 0.0;
+    return fmax(fmin(wanted, 1.0), sqrt(LOWERING) * fmin(gain, 1.0));
 }
 
-static double allowed_gain(const struct level_limit *limit, enum ear ear)
+static double fast_gain(struct level_limit *limit, struct level_limits limits)
 {
-    const double limit_pa2 = limit->limit_pa2;
-    return fmin(
-        gain_to_fill(&limit->steady, ear, STEADY_SHARE * limit_pa2 - limit->steady.leak[ear]),
-        gain_to_fill(
-            &limit->quick, ear,
-            fmax(QUICK_SHARE * limit_pa2 - limit->quick.leak[ear], QUICK_LEAST_ROOM * limit_pa2)));
-}
-
-static void follow_limit(struct level_limit *limit, double wanted_pa2)
-{
-    const stereo most = 2.0 * (limit->steady.leak + limit->steady.played);
-    limit->limit_pa2 =
-        fmax(wanted_pa2, LOWERING * fmin(limit->limit_pa2, fmax(most[LEFT], most[RIGHT])));
+    const double quick_pa2 = fmax(limit->quick_pa2[LEFT], limit->quick_pa2[RIGHT]) + FLOOR_GAIN;
+    const double wanted_pa2 = QUICK_SHARE * limits.peak_ratio * limits.average_pa2;
+    if (isinf(limits.average_pa2)) {
+        limit->peak_pa2 = limit->burst_gain = INFINITY;
+        return INFINITY;
+    }
+    limit->peak_pa2 = fmax(wanted_pa2, LOWERING * fmin(limit->peak_pa2, 2.0 * quick_pa2));
+    limit->burst_gain = lowered(fmin(limit->burst_gain, limit->target_gain), limit->allowed.burst);
+    return fmin(sqrt(limit->peak_pa2 / quick_pa2),
+                limit->allowed.burst < 1.0 ? limit->burst_gain : INFINITY);
 }
 
 /* Even in decibels, with a soft start and end. */
@@ -92,24 +87,31 @@ static double released_gain(struct level_limit *limit)
                1.0 - smooth_step((double)ticks / (double)limit->release_ticks));
 }
 
-static void tick(struct level_limit *limit, const struct exposure_scales *scales, double limit_pa2)
+static void tick(struct level_limit *limit, const struct exposure_scales *scales,
+                 struct level_limits limits)
 {
-    follow_powers(limit, scales);
-    follow_limit(limit, limit_pa2);
-    const double allowed =
-        isinf(limit_pa2) ? INFINITY : fmin(allowed_gain(limit, LEFT), allowed_gain(limit, RIGHT));
-    const double released = released_gain(limit);
-    limit->target_gain = fmin(released, allowed);
-    if (allowed <= released * NEAR_LIMIT) {
+    follow_powers(limit, scales, limits.average_pa2);
+    if (isinf(limits.average_pa2) && limit->slow_gain < 1.0) {
         limit->held_gain = limit->target_gain;
         limit->quiet_ticks = 0;
+        limit->slow_gain = limit->allowed.steady = 1.0;
     }
+    limit->slow_gain =
+        fmin(limit->slow_gain * limit->slow_rise, lowered(limit->slow_gain, limit->allowed.steady));
+    const double allowed = fast_gain(limit, limits);
+    const double released = released_gain(limit);
+    if (allowed <= released * NEAR_LIMIT) {
+        limit->held_gain = fmin(released, allowed);
+        limit->quiet_ticks = 0;
+    }
+    limit->target_gain = fmin(fmin(released, allowed), limit->slow_gain);
     if (fabs(limit->gain.value - limit->target_gain) < SAME_GAIN)
         limit->gain = (struct glide){limit->target_gain, limit->target_gain};
 }
 
 void level_limit_run(struct level_limit *limit, const struct exposure_scales *scales,
-                     double limit_pa2, struct eardrum_parts parts, double *gains, size_t frames)
+                     struct level_limits limits, struct eardrum_parts parts, double *gains,
+                     size_t frames)
 {
     for (size_t done = 0; done < frames;) {
         const size_t end = smaller(frames, done + limit->tick_frames - limit->tick_position);
@@ -129,7 +131,7 @@ void level_limit_run(struct level_limit *limit, const struct exposure_scales *sc
         limit->gain = gain;
         limit->tick_position = (limit->tick_position + end - done) % limit->tick_frames;
         if (limit->tick_position == 0)
-            tick(limit, scales, limit_pa2);
+            tick(limit, scales, limits);
         done = end;
     }
 }

@@ -28,3 +28,15 @@ void smooth_magnitudes(float *magnitudes, size_t bins, double octaves)
     for (size_t k = 0; k < bins; k++)
         magnitudes[k] = sqrtf(magnitudes[k]);
 }
+
+float middle_magnitude(const float *magnitudes, size_t bins, double bin_hz)
+{
+    enum { FROM_HZ = 200, TO_HZ = 4000 };
+    double sum = 0.0;
+    double weights = 0.0;
+    for (size_t k = (size_t)(FROM_HZ / bin_hz); k < smaller((size_t)(TO_HZ / bin_hz), bins); k++) {
+        sum += gain_to_db(magnitudes[k]) / (double)k;
+        weights += 1.0 / (double)k;
+    }
+    return (float)db_to_gain(sum / weights);
+}

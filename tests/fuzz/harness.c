@@ -42,8 +42,10 @@ struct hub *fresh_hub(void)
         setenv("XDG_STATE_HOME", "/dev/null", true);
         promise(sd_event_new(&hub.loop) >= 0, "a loop is made");
         hub.cues = cue_player_new(hub.loop, cues);
+        hub.saves = errands_new(hub.loop, "saves");
         verbs_join(&hub);
     }
+    errands_finish(hub.saves);
     hub.layers = (struct layers){0};
     layers_resolve(&hub.layers, &hub.settings);
     return &hub;

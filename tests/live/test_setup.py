@@ -55,7 +55,8 @@ def test_guided_it_starts_quiet_and_keeps_the_level_that_the_user_raises(desk, b
     setup = background(ASAN, "setup", stdin=subprocess.PIPE)
     for question, answer in [("microphones? Enter takes", ""), ("earpieces?", ""),
                              ("-30 dB:", "+++"), ("-21 dB:", "-"), ("-24 dB:", ""), ("rule", "n"),
-                             ("latency now", ""), ("every login", "no")]:
+                             ("latency now", ""), ("every login", "no"),
+                             ("default output", "n")]:
         setup.wait_for(question)
         if "dB" in question:
             wait_until(lambda: len(desk.device_links()) == 4)
