@@ -9,6 +9,8 @@ _Static_assert(SLOT_FIRST_DEFAULT + SLOT_SHELF <= EQUALISER_SLOTS, "raise EQUALI
 
 /* Against a true high-pass, any lower corner would be an endless boost near 0 Hz. */
 #define DEEPEST_DEFAULT_BASS_DB (-12.0)
+#define KNEE_STEP 1.06
+enum { KNEE_STEPS = 40 };
 #define ROUNDING 1e-9
 
 static void add_band(struct equaliser *curve, size_t slot, const struct band_settings *band)
@@ -22,9 +24,8 @@ static double initial(const char *name)
     return value_initial(parameter_lookup(name)).number;
 }
 
-/* What the curve and these sections give, against the default sections alone. */
-static struct equaliser beyond_defaults(struct equaliser curve,
-                                        const struct hearthrough_settings *canal)
+/* The most that the curve and these sections give over the default sections alone. */
+static double gain_beyond_defaults(struct equaliser curve, const struct hearthrough_settings *canal)
 {
     const double corner_hz = initial("hearthrough.highpass.freq");
     const struct section defaults[] = {
@@ -37,7 +38,15 @@ static struct equaliser beyond_defaults(struct equaliser curve,
     add_canal_correction(&curve, canal);
     for (size_t i = 0; i < COUNT_OF(defaults); i++)
         equaliser_add(&curve, SLOT_FIRST_DEFAULT + i, section_inverse(defaults[i]));
-    return curve;
+    double most = equaliser_peak_gain(&curve);
+    /* Above that floor the shelf is only near the high-pass. */
+    const double knee_hz = corner_hz * db_to_gain(DEEPEST_DEFAULT_BASS_DB);
+    for (int step = 1; step <= KNEE_STEPS; step++) {
+        const double freq_hz = knee_hz * pow(KNEE_STEP, step);
+        most = fmax(most,
+                    cabs(equaliser_response(&curve, freq_hz)) * hypot(freq_hz, knee_hz) / freq_hz);
+    }
+    return most;
 }
 
 struct equaliser wanted_curve(const struct settings *settings, double rate_hz, double *cut_db)
@@ -50,10 +59,10 @@ struct equaliser wanted_curve(const struct settings *settings, double rate_hz, d
         for (size_t i = 0; i < LIVEEQ_BANDS; i++)
             add_band(&curve, SLOT_FIRST_BAND + i, &liveeq->bands[i]);
     }
-    const struct equaliser added = settings->hearthrough.mode == MODE_PARAMETRIC
-                                       ? beyond_defaults(curve, &settings->hearthrough)
-                                       : curve;
-    const double over = equaliser_peak_gain(&added) / db_to_gain(settings->protect.max_boost_db);
+    const double added = settings->hearthrough.mode == MODE_PARAMETRIC
+                             ? gain_beyond_defaults(curve, &settings->hearthrough)
+                             : equaliser_peak_gain(&curve);
+    const double over = added / db_to_gain(settings->protect.max_boost_db);
     const double excess = over > 1.0 + ROUNDING ? over : 1.0;
     curve.gain /= excess;
     *cut_db = gain_to_db(excess);

@@ -31,11 +31,13 @@ struct path state_file_path(const char *daemon_name)
     return path_in_state(path_format("%s.state", daemon_name).text);
 }
 
-/* Guards always start as hearthru.cfg has them, and a flag holds for its own run. */
-static bool outlives_run(const struct layers *layers, size_t index)
+/* A guard never starts looser than hearthru.cfg has it. */
+static bool may_outlive_run(const struct layers *layers, const struct layer *live, size_t index)
 {
-    return layers->live.given[index] && !layers->is_from_flag[index] &&
-           parameters[index].access != ACCESS_GUARD && parameters[index].access != ACCESS_LIVE;
+    const struct parameter *parameter = &parameters[index];
+    return live->given[index] && parameter->access != ACCESS_LIVE &&
+           (parameter->access != ACCESS_GUARD ||
+            layers_guard_is_tightened(layers, parameter, value_get(parameter, &live->values)));
 }
 
 char *state_file_text(const struct layers *layers)
@@ -52,7 +54,7 @@ char *state_file_text(const struct layers *layers)
     for (size_t group = 0; group < GROUPS; group++) {
         struct layer part = *sources[group];
         for (size_t i = 0; group <= GROUP_CONFIG && i < parameter_count; i++)
-            part.given[i] &= outlives_run(layers, i);
+            part.given[i] &= may_outlive_run(layers, &layers->live, i) && !layers->is_from_flag[i];
         fprintf(file, "%s: {\n", GROUP_NAMES[group]);
         settings_file_write(file, &part);
         fputs("};\n", file);
@@ -107,7 +109,7 @@ static void restore(const struct state *state, struct layers *layers)
             layer_put(&layers->kept, &parameters[i],
                       value_get(&parameters[i], &state->groups[GROUP_PRESET].values));
     for (size_t i = 0; i < parameter_count; i++)
-        if (state->groups[GROUP_LIVE].given[i] && parameters[i].access != ACCESS_GUARD &&
+        if (may_outlive_run(layers, &state->groups[GROUP_LIVE], i) &&
             !was_edited(&state->groups[GROUP_CONFIG], &layers->config, i) &&
             !(has_preset && was_edited(&state->groups[GROUP_PRESET], &layers->preset, i)))
             layer_put(&layers->live, &parameters[i],

@@ -37,6 +37,12 @@ static struct value guarded(const struct layers *layers, const struct parameter 
     return value;
 }
 
+bool layers_guard_is_tightened(const struct layers *layers, const struct parameter *parameter,
+                               struct value value)
+{
+    return guarded(layers, parameter, value).number != configured(layers, parameter).number;
+}
+
 void layers_resolve(const struct layers *layers, struct settings *settings)
 {
     for (size_t i = 0; i < parameter_count; i++) {

@@ -33,6 +33,10 @@ void layer_put(struct layer *layer, const struct parameter *parameter, struct va
 
 void layers_resolve(const struct layers *layers, struct settings *settings);
 
+/* Whether that value is stricter than hearthru.cfg's. */
+bool layers_guard_is_tightened(const struct layers *layers, const struct parameter *parameter,
+                               struct value value);
+
 /* Whether it may be read or set from there at all. */
 bool parameter_admits(const struct parameter *parameter, enum origin origin, struct report *report);
 

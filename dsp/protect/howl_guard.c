@@ -11,6 +11,8 @@
 #define FIRST_CUT_DB 12.0
 #define MOST_FIRST_CUT_DB 42.0
 #define MARGIN_DB 5.0
+/* Microphones that clip hide how much comes round. */
+#define CLIPPED_CUT_DB 27.0
 #define PEAK_MEMORY_MS 400.0
 #define RELAPSE_CUT_DB 6.0
 #define MOST_CUT_DB 60.0
@@ -22,10 +24,12 @@
 #define FIRST_HOLD_MS 3000.0
 #define RECOVERY_DB_PER_MS 0.003
 #define FORGET_MS 40000.0
+#define PINNED_DB 2.0
 #define FLAT_SHARE 0.02
 #define SAME_GAIN 1e-7
 /* A tick is whole blocks of this size, so that it does not split the server's periods. */
 enum { TICK_BLOCK = 32, MOST_DOUBLINGS = 3, COLLAPSE_STEPS = 4 };
+enum { ARRIVAL_STEPS = 3, PINNED_STEPS = 6 };
 
 void howl_guard_reset(struct howl_guard *guard, double rate_hz)
 {
@@ -80,6 +84,15 @@ static size_t count_flat_tops(stereo last, const stereo *microphones, size_t fra
     return count;
 }
 
+static bool has_level_top(stereo last, const stereo *microphones, size_t frames)
+{
+    for (size_t n = 0; n < frames; last = microphones[n++])
+        for (size_t ear = 0; ear < EARS; ear++)
+            if (microphones[n][ear] == last[ear] && fabs(last[ear]) > CLIPPED)
+                return true;
+    return false;
+}
+
 /* On the signal's slope, where a room's bass cannot hide a howl, smoothed so that hiss cannot. */
 static void trace_frames(struct howl_guard *guard, const stereo *microphones, size_t frames)
 {
@@ -108,6 +121,23 @@ static void trace_frames(struct howl_guard *guard, const stereo *microphones, si
     guard->frame += frames;
 }
 
+/* After a straight climb, only a howl stays pinned at the limiter. */
+static bool stays_pinned(struct howl_guard *guard, double level_db)
+{
+    if (!guard->pinned.steps)
+        return false;
+    if (++guard->pinned.steps <= ARRIVAL_STEPS)
+        guard->pinned.lowest_db = guard->pinned.highest_db = level_db;
+    guard->pinned.lowest_db = fmin(guard->pinned.lowest_db, level_db);
+    guard->pinned.highest_db = fmax(guard->pinned.highest_db, level_db);
+    const bool stays =
+        guard->step.was_saturated && guard->pinned.highest_db - guard->pinned.lowest_db < PINNED_DB;
+    const bool is_sure = stays && guard->pinned.steps == ARRIVAL_STEPS + PINNED_STEPS;
+    if (!stays || is_sure)
+        guard->pinned.steps = 0;
+    return is_sure;
+}
+
 static bool probe_finds_howl(struct howl_guard *guard)
 {
     guard->step.was_saturated |= guard->saturation != 0;
@@ -121,8 +151,9 @@ static bool probe_finds_howl(struct howl_guard *guard)
                                                        howl_trace_peak_power(&traces[LEFT])]),
         .is_clipped = (double)guard->step.flat_frames >
                       FLAT_SHARE * (double)(guard->step_ticks * guard->tick_frames)};
+    const bool is_pinned = stays_pinned(guard, step.level_db);
     memset(&guard->step, 0, sizeof guard->step);
-    return howl_probe_step(&guard->probe, step);
+    return howl_probe_step(&guard->probe, step) || is_pinned;
 }
 
 static bool limit_has_cut_a_howl_short(struct howl_guard *guard, enum ear ear)
@@ -158,7 +189,9 @@ static bool finds_howl(struct howl_guard *guard)
         howl_trace_tick(trace, guard->tick_power[ear] / (double)guard->tick_frames,
                         (double)guard->frame, guard->rate_hz);
         howls |= is_at_full_scale && howl_trace_has_grown(trace, SPAN_DB);
-        howls |= (guard->saturation || guard->has_clipped) && howl_trace_has_climbed(trace);
+        howls |= (guard->saturation || guard->has_clipped) && howl_trace_has_climbed_stairs(trace);
+        if (is_at_full_scale && !guard->pinned.steps && howl_trace_has_climbed_straight(trace))
+            guard->pinned.steps = 1;
         howls |= expects_relapse && howl_trace_has_grown(trace, SHORT_SPAN_DB);
         howls |= limit_has_cut_a_howl_short(guard, ear);
     }
@@ -169,7 +202,8 @@ static bool finds_howl(struct howl_guard *guard)
 static double cut_needed_db(const struct howl_guard *guard)
 {
     const double loop_db = gain_to_db(guard->returned_peak / (guard->played_peak + FLOOR_GAIN));
-    return clamp(loop_db + MARGIN_DB, 0.0, MOST_FIRST_CUT_DB);
+    return clamp(loop_db + MARGIN_DB, guard->clipping_ms > 0.0 ? CLIPPED_CUT_DB : 0.0,
+                 MOST_FIRST_CUT_DB);
 }
 
 static void steer(struct howl_guard *guard, bool howls)
@@ -182,6 +216,7 @@ static void steer(struct howl_guard *guard, bool howls)
         guard->since_howl_ms = 0.0;
     }
     const double tick_ms = 1000.0 * (double)guard->tick_frames / guard->rate_hz;
+    guard->clipping_ms -= tick_ms;
     guard->played_peak *= 1.0 - tick_ms / PEAK_MEMORY_MS;
     guard->returned_peak *= 1.0 - tick_ms / PEAK_MEMORY_MS;
     if (guard->since_howl_ms < QUENCH_MS && guard->cut_db > 0.0)
@@ -211,6 +246,8 @@ void howl_guard_listen(struct howl_guard *guard, bool is_on, unsigned saturation
 {
     if (is_on && clipped_frames)
         guard->step.flat_frames += count_flat_tops(guard->last_sample, microphones, frames);
+    if (is_on && clipped_frames && has_level_top(guard->last_sample, microphones, frames))
+        guard->clipping_ms = PEAK_MEMORY_MS;
     if (is_on)
         trace_frames(guard, microphones, frames);
     guard->saturation |= saturation;

@@ -29,11 +29,16 @@ struct howl_guard {
         double power;
         size_t ticks_left;
     } suspects[EARS];
+    struct {
+        int steps; /* of the probe since a straight climb, from 1; 0 for none */
+        double lowest_db, highest_db;
+    } pinned;
     struct howl_trace traces[EARS];
     struct howl_probe probe;
 
     size_t relapses;
     double since_howl_ms;
+    double clipping_ms;                /* for which the last clipping is still remembered */
     double played_peak, returned_peak; /* recent ones; the second before any cut */
     double cut_db, dip_db;             /* 0 at rest */
     double target_gain, target_dip;

@@ -10,9 +10,6 @@
 /* A straight fade-in takes four times as long for the upper of two 12 dB spans. */
 #define MOST_SLOWING 1.7
 #define MOST_QUICKENING 4.0
-/* As ratios of power: 9, 9 and 3 dB. */
-#define LEAST_STAIR 8.0
-#define MOST_UNEVENNESS 8.0
 #define MOST_TILT 2.0
 enum { STAIRS = 3, TONAL_PERIODS = 3, LEAST_SPAN_TICKS = 2 };
 
@@ -107,7 +104,13 @@ static bool is_flat(const struct howl_trace *trace, size_t from_age, size_t tick
            MOST_TILT * mean_between(trace, middle, from_age + ticks);
 }
 
-static bool has_climbed_by(const struct howl_trace *trace, size_t ticks)
+/* As ratios of power. */
+struct climb {
+    double least_step, most_unevenness;
+    bool has_flat_stairs;
+};
+
+static bool has_climbed_by(const struct howl_trace *trace, size_t ticks, struct climb climb)
 {
     double lowest = INFINITY;
     double highest = 0.0;
@@ -116,23 +119,43 @@ static bool has_climbed_by(const struct howl_trace *trace, size_t ticks)
         const double below = mean_between(trace, age, age + ticks);
         lowest = fmin(lowest, above / below);
         highest = fmax(highest, above / below);
-        if (lowest < LEAST_STAIR || highest > MOST_UNEVENNESS * lowest ||
-            !is_flat(trace, age - ticks, ticks))
+        if (lowest < climb.least_step || highest > climb.most_unevenness * lowest ||
+            (climb.has_flat_stairs && !is_flat(trace, age - ticks, ticks)))
             return false;
         above = below;
     }
     return true;
 }
 
-bool howl_trace_has_climbed(const struct howl_trace *trace)
+/* Spares the search most of the time. */
+static bool has_risen(const struct howl_trace *trace, size_t longest_ticks, struct climb climb)
 {
-    if (trace->power <
-        square(LEAST_STAIR) * trace->powers[slot(trace, (STAIRS + 1) * trace->gap_ticks)])
+    return trace->power >
+           square(climb.least_step) * trace->powers[slot(trace, (STAIRS + 1) * longest_ticks)];
+}
+
+static bool has_climbed(const struct howl_trace *trace, size_t shortest_ticks, size_t longest_ticks,
+                        struct climb climb)
+{
+    if (!has_risen(trace, longest_ticks, climb))
         return false;
-    for (size_t ticks = trace->gap_ticks / 4; ticks <= trace->gap_ticks; ticks++)
-        if (has_climbed_by(trace, ticks))
+    for (size_t ticks = shortest_ticks; ticks <= longest_ticks;
+         ticks += 1 + ticks / (trace->gap_ticks + 1))
+        if (has_climbed_by(trace, ticks, climb))
             return true;
     return false;
+}
+
+bool howl_trace_has_climbed_stairs(const struct howl_trace *trace)
+{
+    return has_climbed(trace, trace->gap_ticks / 4, trace->gap_ticks,
+                       (struct climb){8.0, 8.0, true});
+}
+
+bool howl_trace_has_climbed_straight(const struct howl_trace *trace)
+{
+    return has_climbed(trace, trace->gap_ticks / 4, 2 * trace->gap_ticks,
+                       (struct climb){3.0, 2.0, false});
 }
 
 double howl_trace_peak_power(const struct howl_trace *trace)

@@ -30,9 +30,10 @@ void howl_trace_tick(struct howl_trace *trace, double power, double frame, doubl
  * sound that is switched on or faded in slows down as it rises. */
 bool howl_trace_has_grown(const struct howl_trace *trace, double span_db);
 
-/* Whether it has just risen steeply by equal stairs, one for each round trip. Such a howl is at
- * full strength before it has narrowed to a tone. */
-bool howl_trace_has_climbed(const struct howl_trace *trace);
+/* A howl may be at full strength before it has narrowed to a tone. Nothing else rises by steep and
+ * equal stairs, one for each round trip. A syllable too may rise in a straight line of decibels. */
+bool howl_trace_has_climbed_stairs(const struct howl_trace *trace);
+bool howl_trace_has_climbed_straight(const struct howl_trace *trace);
 
 /* Of the last gap's length. */
 double howl_trace_peak_power(const struct howl_trace *trace);

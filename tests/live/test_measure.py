@@ -213,3 +213,16 @@ def test_a_change_of_period_or_a_spoilt_profile_is_told_and_the_sound_goes_on(ja
     jack.tool("jack_bufsize", 64)
     wait_until(lambda: daemon.status()["design"]["method"] == "magnitude-only")
     assert "the period is now 64" in daemon.status()["design"]["reason"]
+
+
+@pytest.mark.parametrize("trim_db, trim_after_db", [(-12, -12), (-30, -12)])
+def test_a_first_measurement_is_put_to_use_and_is_as_loud_as_open_ears(
+        headset, start_daemon, trim_db, trim_after_db):
+    write(config_path(), f'hearthrough.mode = "direct"; headset.trim = {trim_db};')
+    headset(write_profile("strong", leak=[0.01], driver=[0, 10 ** (12 / 20)]), 5)
+    daemon = start_daemon(build=PLAIN).wait_until_running()
+    measure("driver", *INNER, "--repeat", 1, "--seconds", 0.5, build=PLAIN)
+    wait_until(lambda: daemon.status()["profile"] == "mine"
+               and "driver" not in daemon.status()["protection"]["reason"])
+    assert float(daemon.get("headset.trim")) == pytest.approx(trim_after_db, abs=0.2)
+    assert level_db(play(noise(0.2))[-4800:]) - level_db(noise(0.2)) == pytest.approx(-12, abs=0.4)

@@ -31,7 +31,7 @@ def test_it_adds_no_frames_at_32_and_plays_what_render_computes(pipewire, start_
     assert_plays(noise(0.02), noise(0.02))
     daemon.ctl("preset", "conversation")
     sound = np.r_[np.zeros((RATE // 2, 2), "float32"), noise(0.02)]
-    assert_plays(sound, render(sound, {}, "--preset", "conversation")[RATE // 2:])
+    assert_plays(sound, render(sound, DIRECT, "--preset", "conversation")[RATE // 2:])
 
 
 def test_unconfigured_it_links_nothing_and_says_how_to_set_up(pipewire, start_daemon):

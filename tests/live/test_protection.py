@@ -1,13 +1,14 @@
 """The stored dose, the warnings and the hardware volumes, on real servers."""
 import csv
 import json
+import re
 import signal
 import time
 
 import pytest
 
-from support.audio import DIRECT, RATE, level_db, tone, write_profile
-from support.live import Probe, recording
+from support.audio import DIRECT, a_weight, save, tone, write_profile
+from support.live import recording
 from support.pipewire import configure
 from support.program import PLAIN, TOOLS, config_path, hearthru, state_path, wait_until, write
 from support.protection import MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated, open_ears
@@ -126,31 +127,92 @@ def test_jack_reports_no_volume_so_the_calibration_is_doubtful(jack, start_daemo
     assert "doubtful" in hearthru("doctor", status=None).stdout
 
 
-def test_on_pipewire_the_hardware_volumes_are_followed(pipewire, start_daemon):
+def test_on_jack_another_player_is_named_and_a_leak_over_the_limit_is_no_protection(
+        jack, start_daemon):
+    daemon = start_daemon({**open_ears(), "link.out_l": "system:playback_1"}).wait_until_running()
+    with recording(loud(70)):
+        wait_until(lambda: daemon.status()["protection"]["state"] == "protected")
+    with recording(loud(90)):
+        wait_until(lambda: "leak" in daemon.status()["protection"].get("reason", ""))
+    with recording(loud(70), into=["system:playback_1", "system:playback_2"]):
+        wait_until(lambda: "probe" in daemon.problems())
+        assert "outside the limit" in daemon.status()["protection"]["reason"]
+    wait_until(lambda: "probe" not in daemon.problems())
+
+
+@pytest.fixture
+def worn(pipewire, start_daemon, background):
+    """A calibrated headset on PipeWire, with 70 dBA at its microphones."""
     pipewire.plug_in()
-    configure()
+    configure(more="audio.period = 512;")
     profile = write_profile("set", leak=[1e-4], driver=[1])
     write(profile / "headset.cfg", "driver.volume = 1;")
     daemon = start_daemon(calibrated(profile, 0, **DIRECT, **{"calibration.mic_volume": 1}))
     daemon.wait_until_running()
-    assert daemon.status()["protection"]["calibration"] == "good"
+    background("pw-play", "--target", 0, "-P", "{ node.name = room }",
+               save("room.wav", tone(1000, 60, amplitude_of(70))))
+    pipewire.wait_for_port("room:output_FR")
+    for side in ("FL", "FR"):
+        pipewire.tool("pw-link", f"room:output_{side}", f"usb-mic:input_{side}")
+    reads(daemon, "exposure.level", 70)
+    return daemon
 
-    def set_volume(node, gain):
-        pipewire.tool("pw-cli", "set-param", pipewire.node_id(node), "Props",
-                      json.dumps({"channelVolumes": [gain, gain]}))
 
-    def reads(key, level_dba):
-        wait_until(lambda: abs(number(daemon, key) - level_dba) < 0.2)
+def reads(daemon, key, level_dba):
+    wait_until(lambda: abs(number(daemon, key) - level_dba) < 0.2)
 
-    probe = Probe(loud(70), 120 * RATE)
-    try:
-        reads("exposure.level", 70)
-        set_volume("usb-ears", 0.25)
-        reads("exposure.level", 70 - 12.04)
-        set_volume("usb-mic", 0.5)
-        reads("exposure.outside", 70 + 6.02)
-        set_volume("usb-ears", 10.0)
-        reads("exposure.level", 84.7)
-    finally:
-        probe.process.stdin.close()
-    assert level_db(probe.result()[-2400:]) + 3.01 + MIC_SPL == pytest.approx(64.7, abs=0.3)
+
+def test_on_pipewire_the_room_stays_as_it_was_while_the_volumes_move(pipewire, worn):
+    assert worn.status()["protection"]["calibration"] == "good"
+    pipewire.set_volume("usb-ears", 4)
+    highest_dba = max(number(worn, "exposure.level") for _ in range(15) if not time.sleep(0.1))
+    assert highest_dba < 71.5
+    reads(worn, "exposure.level", 70)
+    pipewire.set_volume("usb-ears", 2)
+    wait_until(lambda: number(worn, "exposure.level") < 67)  # it comes back slowly
+    reads(worn, "exposure.level", 70)
+    assert not worn.status()["notes"]
+    pipewire.set_volume("usb-ears", 0.25)
+    reads(worn, "exposure.level", 70 - 12.04 + 6)
+    assert "follows the volume keys and is 6.0 dB quieter" in worn.status()["notes"][0]
+
+
+def test_a_muted_or_silent_microphone_is_named_and_reads_unknown(pipewire, worn):
+    def mute(node, is_muted):
+        pipewire.tool("wpctl", "set-mute", pipewire.node_id(node), int(is_muted))
+
+    mute("usb-mic", True)
+    wait_until(lambda: "microphone is muted" in worn.problems())
+    assert worn.get("exposure.level") == worn.get("exposure.minutes_left") == "unknown"
+    assert worn.status()["protection"]["state"] == "unprotected"
+    mute("usb-ears", True)
+    wait_until(lambda: "output is muted" in worn.problems())
+    assert hearthru("doctor", status=1).stdout.count("PROBLEM  mute") == 2
+    mute("usb-mic", False)
+    mute("usb-ears", False)
+    reads(worn, "exposure.level", 70)
+    assert worn.status()["protection"]["state"] == "protected"
+    for side, link in enumerate(sorted(pair for pair in pipewire.links() if "input_" in pair[1]
+                                       and "usb-mic" in pair[1])):
+        pipewire.tool("pw-link", "-d", *link)
+        wait_until(lambda: ["left microphone gives", "microphones give"][side] in worn.problems())
+        assert worn.status()["protection"]["state"] == "unprotected"
+    assert worn.get("exposure.level") == "unknown"
+
+
+def test_a_player_that_goes_straight_to_the_headset_is_counted_and_named(
+        pipewire, worn, background):
+    player = background("pw-play", "--target", "usb-ears",
+                        save("loud.wav", tone(2500, 60, amplitude_of(100) / a_weight(2500))))
+    reads(worn, "exposure.level", 100)
+    protection = worn.status()["protection"]
+    assert protection["state"] == "unprotected" and re.search("pw-(play|cat)", protection["reason"])
+    assert "PROBLEM  bypass" in hearthru("doctor", status=1).stdout
+    assert number(worn, "exposure.dose") > 0.03
+    stream = next(output for output, far in pipewire.links() if far == "hearthru:bypass_l")
+    pipewire.tool("pw-metadata", pipewire.node_id(stream.split(":")[0]), "target.object",
+                  "hearthru.source1")
+    wait_until(lambda: worn.status()["protection"]["state"] == "protected")
+    wait_until(lambda: 83 < number(worn, "exposure.level") < 85.5)
+    assert player.process.poll() is None
+    assert not any("bypass" in far for _, far in pipewire.links())

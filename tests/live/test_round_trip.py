@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from support.alsa_card import CARD_LINKS, MIC
+from support.alsa_card import CARD_LINKS, EARS, MIC
 from support.audio import DIRECT, write_profile
 from support.pipewire import configure
 from support.program import ASAN, PLAIN, config_path, wait_until
@@ -128,6 +128,17 @@ def test_after_an_xrun_recheck_finds_the_new_round_trip_but_not_twice_in_a_minut
     wait_until(lambda: doubt_of(daemon))
     time.sleep(4.5)
     assert chirps() == before >= 2 and method_of(daemon) == "magnitude-only"
+
+
+def test_the_volume_keys_do_not_replay_the_chirp(card, start_daemon):
+    configure_matched("headset.recheck = true;")
+    card.state["echo_gain"], card.state["room"] = 0.05, 0
+    card.plug_in()
+    daemon = start_daemon(build=PLAIN)
+    wait_until(lambda: method_of(daemon) == "matched", 90)
+    card.pipewire.set_volume(EARS, 0.1)
+    wait_until(lambda: "volume keys" in str(daemon.status()["notes"]))
+    assert "being checked" not in doubt_of(daemon) or "xrun" in doubt_of(daemon)
 
 
 def test_measure_refuses_a_take_with_an_xrun_in_it(card, background):

@@ -114,5 +114,5 @@ def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(
     finally:
         slow.unlink(missing_ok=True)
     playing = np.flatnonzero(np.abs(probe.sound[:, 0]) > 0.008)
-    assert np.diff(playing).max() > RATE / 10, "the cue had to pause"
+    assert np.diff(playing).max() < RATE / 100, "the cue had to pause"
     assert click_db(probe.sound, 0.01) < -70

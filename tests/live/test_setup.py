@@ -135,3 +135,21 @@ def test_a_damaged_record_of_changes_touches_no_file(record):
     write(Path(os.environ["XDG_STATE_HOME"], "hearthru/setup.undo"), record)
     hearthru("setup", "--undo", status=1)
     assert config_path().read_text() == "mute = true;"
+
+
+def test_it_makes_source_1_the_default_output_and_undoes_that(desk, start_daemon):
+    def default():
+        return desk.tool("pw-metadata", 0, "default.audio.sink")
+
+    desk.plug_in()
+    desk.tool("wpctl", "set-default", desk.node_id("speakers"))
+    wait_until(lambda: "speakers" in default())
+    # The session manager may still be setting the new device up.
+    ears = desk.node_id("usb-ears")
+    wait_until(lambda: "0.50" in desk.tool("wpctl", "get-volume", ears)
+               or desk.set_volume("usb-ears", 0.125))
+    hearthru("setup", "--yes", "--default-output")
+    assert start_daemon().get("headset.trim_volume") == "0.125"
+    wait_until(lambda: "hearthru.source1" in default())
+    hearthru("setup", "--undo")
+    wait_until(lambda: "speakers" in default())

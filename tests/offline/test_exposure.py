@@ -1,17 +1,15 @@
-"""The level at the eardrum, the dose and the limit, against the simulated headset."""
+"""The level at the eardrum and the dose, against the simulated headset."""
 import os
 
 import numpy as np
 import pytest
-from scipy import signal
 
-from support.audio import (DIRECT, RATE, a_weight, both_ears, click_db, db, level_db, noise, save,
-                           tone, write_profile)
+from support.audio import DIRECT, RATE, a_weight, db, noise, save, tone, write_profile
 from support.eardrum import minimum_phase
 from support.headphones import music
 from support.program import ASAN, hearthru, refusal, write_preset
-from support.protection import (MIC_SPL, PA2H_ALLOWED, amplitude_of, calibrated, headset, meter,
-                                spl_dba)
+from support.protection import (PA2H_ALLOWED, amplitude_of, calibrated, earplugs, headset,
+                                meter, sine, spl_dba)
 from support.sources import speech
 
 EARPLUG = {"hearthrough.mode": "off"}
@@ -23,14 +21,6 @@ CLASS_1 = [(3, 99), (2.5, 99), (2, 4), (2, 2), (2, 1.5), (1.5, 1.5), *[(1, 1)] *
 
 def bare_ears():
     return calibrated(write_profile("bare", leak=[1], driver=[1]))
-
-
-def earplugs():
-    return calibrated(write_profile("plugs", leak=[0.01], driver=[1]))
-
-
-def sine(spl_db, seconds, freq_hz=1000):
-    return tone(freq_hz, seconds, amplitude_of(spl_db))
 
 
 @pytest.mark.parametrize("rate", [44100, 48000, 96000])
@@ -67,7 +57,7 @@ def test_each_ear_has_its_level_with_the_sources_in_it_and_the_open_ear_out():
     settings = calibrated(write_profile("set", leak=canal / 100, driver=canal, open=canal))
     from_source = sine(80, 2, 3000) * [1, 0.5]
     save("source.wav", from_source)
-    _, levels, _ = meter(0 * from_source, settings, "exposure.level_l", "exposure.level_r",
+    _, levels, _ = meter(noise(2, 1e-7), settings, "exposure.level_l", "exposure.level_r",
                          flags=["--source", "1=source.wav"], build=ASAN)
     assert levels == pytest.approx(80 + db(a_weight(3000)) + np.array([0, -6.02]), abs=0.1)
 
@@ -92,61 +82,14 @@ def test_with_no_calibration_or_only_a_model_all_is_unknown_and_nothing_is_limit
     assert values == ["unknown"] * 3 and np.array_equal(out, sound)
 
 
-@pytest.mark.parametrize("mode", ["direct", "parametric", "matched"])
-@pytest.mark.parametrize("latency_ms", [2, 2.25, 2.5, 10.7])
-def test_a_tone_at_100_dba_settles_just_under_85(mode, latency_ms):
-    settings = calibrated(headset("sealed"), latency_ms, **{"hearthrough.mode": mode})
-    ear, _, _ = meter(sine(100, 2), settings, ear=headset("sealed"), latency_ms=latency_ms)
-    levels = [level_db(piece) + 3.01 + MIC_SPL for piece in np.split(ear[RATE:, 0], 50)]
-    assert 83.5 < min(levels) and max(levels) < 85.5
-
-
-@pytest.mark.parametrize("before_db", [70, 85])
-def test_10_ms_after_a_rise_of_30_db_the_played_part_is_within_3_db(before_db):
-    out, _, _ = meter(np.r_[sine(before_db, 1), sine(before_db + 30, 1)],
-                      {**earplugs(), **DIRECT})
-    after = [level_db(piece) for piece in np.split(out[RATE + 480:], 99)]
-    assert np.abs(np.array(after) - after[-1]).max() < 3
-    assert 81 < after[-1] + 3.01 + MIC_SPL < 85
-
-
-def test_loud_music_stays_under_the_limit_with_one_gain_for_both_ears_at_any_block_size():
-    sound = music(4) * [2, 0.5]
-    settings = {**earplugs(), **DIRECT, "protect.limit": 75}
-    outs = [meter(sound, settings, flags=["--block", block], build=ASAN)[0] for block in (37, 256)]
-    assert np.array_equal(*outs) and spl_dba(sound) > 85
-    assert max(spl_dba(piece) for piece in np.split(outs[0], 16)) < 75
-    assert np.allclose(outs[0][:, 0] * sound[:, 1], outs[0][:, 1] * sound[:, 0], atol=1e-7)
-
-
-def test_well_under_the_limit_no_bit_changes_even_after_it_was_reached():
-    sound = np.r_[sine(100, 0.2), noise(2, amplitude_of(70))]
-    limited, free = (meter(sound, {**earplugs(), **more})[0] for more in ({}, UNLIMITED))
-    assert np.array_equal(limited[RATE:], free[RATE:]) and not np.array_equal(limited, free)
-
-
-def test_moving_the_limit_does_not_click():
-    out, _, _ = meter(sine(95, 3, 500), {**earplugs(), **DIRECT}, flags=[
-        "--at", "0.5:protect.limit=70", "--at", "1:protect.enabled=0", "--at",
-        "2:protect.enabled=1"])
-    assert click_db(out, amplitude_of(95)) < -70
-
-
-@pytest.mark.parametrize("burst", [np.nan, 1e6, 1e6 * signal.square(np.arange(480) / 5)])
-def test_a_burst_counts_as_full_scale_at_most_and_is_over_in_a_second(burst):
-    settings = calibrated(headset("sealed"))
-    sound = sine(70, 3)
-    calm, [calm_dose], _ = meter(sound, settings, "exposure.dose")
-    sound[RATE:RATE + 480] = both_ears(burst * np.ones(480))
-    out, [dose], _ = meter(sound, settings, "exposure.dose", build=ASAN)
-    full_scale_dose = 100 * 4e-10 * 10 ** (MIC_SPL / 10) * 0.01 / 3600 / PA2H_ALLOWED
-    assert dose - calm_dose < full_scale_dose
-    assert np.allclose(out[2 * RATE:], calm[2 * RATE:], atol=1e-6)
-
-
-def test_where_the_leak_alone_is_too_loud_it_plays_nothing_and_says_so():
-    out, _, log = meter(sine(95, 1), bare_ears())
-    assert not out[RATE // 2:].any() and "cannot protect enough" in log and "clip" not in log
+def test_digital_silence_reads_unknown_and_a_source_is_still_limited_and_counted():
+    save("source.wav", sine(110, 3))
+    settings = {**earplugs(), "protect.limit": 100}
+    out, [level, left, dose], _ = meter(
+        0 * sine(0, 3), settings, "exposure.level", "exposure.minutes_left", "exposure.dose",
+        flags=["--source", "1=source.wav"])
+    assert level == left == "unknown" and 99 < spl_dba(out[-RATE:]) < 100
+    assert 0.9 < dose / (100 * 3 / (24 * 60)) < 2  # with the start, which passes the limit
 
 
 def test_it_says_when_the_microphones_clip():

@@ -4,19 +4,27 @@ import pytest
 
 from support.audio import (RATE, both_ears, db, impulse_response, level_db, load, load_at, noise,
                            tone, write_profile)
+from support.eardrum import minimum_phase
 from support.headphones import music
 from support.program import ASAN, PLAIN, data
-from support.protection import calibrated, headset, meter
+from support.protection import band, calibrated, headset, made_up_in_ear, meter
 from support.sources import speech
 
 UNGUARDED = {"protect.howl_guard": 0}
 SCENES = {"hiss": lambda seconds: noise(seconds, 1e-3), "music": lambda seconds: music(seconds) / 2,
-          "speech": lambda seconds: speech("male")[:round(seconds * RATE)] / 4}
+          "speech": lambda seconds: speech("male")[:round(seconds * RATE)] / 4,
+          "band": lambda seconds: band(seconds) / 8}
+REAL_OR_NOT = [("qc20", "hiss"), ("qc20", "music"), ("qc20", "speech"), ("made up", "hiss"),
+               ("made up", "band")]
 
 
-def loose(over_db, settings):
-    """The qc20, with its feedback raised until the loop's peak is that far over unity."""
-    paths = {name: load(headset("qc20") / f"{name}.wav") for name in ("leak", "driver", "feedback")}
+def profile_of(name):
+    return made_up_in_ear() if name == "made up" else headset(name)
+
+
+def loose(profile, over_db, settings):
+    """The headset, with its feedback raised until the loop's peak is that far over unity."""
+    paths = {name: load(profile / f"{name}.wav") for name in ("leak", "driver", "feedback")}
     taps = impulse_response({**settings, "protect.enabled": 0}, build=PLAIN)
     loop = np.fft.rfft(taps, axis=0) * np.fft.rfft(paths["feedback"], len(taps), axis=0)
     paths["feedback"] *= 10 ** (over_db / 20) / np.abs(loop).max()
@@ -35,21 +43,33 @@ def howling_ms(ear, calm):
     return 10 * (loud[-1] + 1 - loud[0]) if len(loud) else 0
 
 
-def wear(scene, settings, over_db, latency_ms, **options):
-    calm = meter(scene, settings, ear=headset("qc20"), latency_ms=latency_ms)[0]
-    return calm, *meter(scene, settings, "protect.howl_cut", ear=loose(over_db, settings),
+def wear(scene, settings, over_db, latency_ms, name="made up", **options):
+    profile = profile_of(name)
+    calm = meter(scene, settings, ear=profile, latency_ms=latency_ms)[0]
+    return calm, *meter(scene, settings, "protect.howl_cut", ear=loose(profile, over_db, settings),
                         latency_ms=latency_ms, **options)
 
 
-@pytest.mark.parametrize("latency_ms", [1, 2, 5, 11, 20])
-@pytest.mark.parametrize("scene", SCENES)
+@pytest.mark.parametrize("over_db", [6, 20])
+@pytest.mark.parametrize("latency_ms", [1, 5, 11, 20])
+@pytest.mark.parametrize("name, scene", REAL_OR_NOT)
 @pytest.mark.parametrize("mode, is_calibrated", [("parametric", False), ("direct", False),
                                                  ("matched", False), ("parametric", True)])
-def test_6_db_over_unity_the_howl_ends_within_300_ms(mode, is_calibrated, scene, latency_ms):
-    settings = calibrated(headset("qc20"), latency_ms, **{"hearthrough.mode": mode})
+def test_the_howl_ends_within_300_ms(mode, is_calibrated, name, scene, latency_ms, over_db):
+    settings = calibrated(profile_of(name), latency_ms, **{"hearthrough.mode": mode})
     settings["calibration.mic_spl"] *= is_calibrated
-    calm, ear, [cut_db], log = wear(SCENES[scene](2), settings, 6, latency_ms)
-    assert howling_ms(ear, calm) <= 300 and 6 < cut_db <= 24 and "howled" in log
+    calm, ear, [cut_db], log = wear(SCENES[scene](2), settings, over_db, latency_ms, name)
+    assert howling_ms(ear, calm) <= 300 and over_db < cut_db <= over_db + 18 and "howled" in log
+
+
+@pytest.mark.parametrize("latency_ms", [2, 11])
+@pytest.mark.parametrize("over_db", [6, 20])
+def test_a_howl_that_is_no_single_tone_ends_too(over_db, latency_ms):
+    broad = minimum_phase([(200, -70), (3000, -46), (9000, -60)], 256)
+    profile = write_profile("broad", leak=[0.1], driver=[1], feedback=broad)
+    ears = [meter(SCENES["hiss"](2), {}, ear=ear, latency_ms=latency_ms)[0]
+            for ear in (loose(profile, over_db, {}), profile)]
+    assert 0 < howling_ms(*ears) < 700
 
 
 def test_without_the_guard_that_headset_howls_on():
@@ -57,7 +77,7 @@ def test_without_the_guard_that_headset_howls_on():
     assert howling_ms(ear, calm) > 1500
 
 
-@pytest.mark.parametrize("over_db, latency_ms", [(20, 1), (35, 2), (2, 5)])
+@pytest.mark.parametrize("over_db, latency_ms", [(35, 2), (2, 5)])
 def test_a_howl_that_comes_at_once_or_slowly_ends_too(over_db, latency_ms):
     calm, ear, _, _ = wear(SCENES["hiss"](2.5), {}, over_db, latency_ms, build=ASAN)
     assert 0 < howling_ms(ear, calm) < 900
@@ -86,6 +106,7 @@ def after_hiss(sound):
 
 
 INNOCENT = {
+    "band": lambda: band(8) * 3,
     "music": lambda: load_at(data("audio/music_vibe_ace.ogg")),
     "speech": lambda: np.r_[speech("male"), speech("female")] * 2,
     "sines": lambda: np.concatenate([after_hiss(faded_in(tone(freq_hz, 1.2, 0.9), rise_s))
@@ -100,7 +121,7 @@ INNOCENT = {
 
 @pytest.mark.parametrize("name", INNOCENT)
 @pytest.mark.parametrize("settings", [
-    lambda: {}, lambda: {"hearthrough.gain": 12}, lambda: calibrated(headset("sealed"))],
+    lambda: {}, lambda: {"hearthrough.gain": 12}, lambda: calibrated(made_up_in_ear())],
     ids=["plain", "into the limiter", "into the limit"])
 def test_other_sounds_never_set_it_off(settings, name):
     assert "howled" not in meter(INNOCENT[name](), settings())[2]

@@ -105,6 +105,10 @@ class PipeWire:
         return next(item["id"] for item in json.JSONDecoder().raw_decode(self.tool("pw-dump"))[0]
                     if item.get("info", {}).get("props", {}).get("node.name") == name)
 
+    def set_volume(self, name, gain):
+        self.tool("pw-cli", "set-param", self.node_id(name), "Props",
+                  json.dumps({"channelVolumes": [gain, gain]}))
+
     def links(self):
         """Every link, as (output, input)."""
         pairs, port = set(), ""

@@ -1,10 +1,12 @@
 /* Preloaded, it sends its process SIGKILL at step $KILL_AT_STEP of those that save files. A write
- * is cut off halfway. And for as long as the file "slow" exists, syncs wait. */
+ * is cut off halfway. And for as long as the file "slow" exists, syncs wait, and so does a worker
+ * that looks into the folder "slow-to-read". */
 #include <fcntl.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -28,10 +30,22 @@ ssize_t write(int fd, const void *bytes, size_t size)
     return syscall(SYS_write, fd, bytes, size);
 }
 
-int fsync(int fd)
+static void wait_while_slow(void)
 {
     while (access("slow", F_OK) == 0)
         usleep(1000);
+}
+
+int lstat(const char *path, struct stat *status)
+{
+    if (gettid() != getpid() && strstr(path, "slow-to-read"))
+        wait_while_slow();
+    return fstatat(AT_FDCWD, path, status, AT_SYMLINK_NOFOLLOW);
+}
+
+int fsync(int fd)
+{
+    wait_while_slow();
     return is_last_step() ? raise(SIGKILL) : (int)syscall(SYS_fsync, fd);
 }
 
