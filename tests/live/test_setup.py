@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.alsa_card import CARD_LINKS, EARS
-from support.pipewire import HEADSET_LINKS
+from support.pipewire import HEADSET_LINKS, configure
 from support.program import (ASAN, PLAIN, TOOLS, config_path, hearthru, refusal, wait_until,
                              write)
 
@@ -144,12 +144,13 @@ def test_it_makes_source_1_the_default_output_and_undoes_that(desk, start_daemon
     desk.plug_in()
     desk.tool("wpctl", "set-default", desk.node_id("speakers"))
     wait_until(lambda: "speakers" in default())
-    # The session manager may still be setting the new device up.
-    ears = desk.node_id("usb-ears")
-    wait_until(lambda: "0.50" in desk.tool("wpctl", "get-volume", ears)
-               or desk.set_volume("usb-ears", 0.125))
-    hearthru("setup", "--yes", "--default-output")
-    assert start_daemon().get("headset.trim_volume") == "0.125"
+    configure()
+    daemon = start_daemon().wait_until_running()
+    desk.set_volume("usb-ears", 0.125)
+    wait_until(lambda: "volume keys" in str(daemon.status()["notes"]))
+    hearthru("setup", "--yes", "--default-output", "--trim", -6)
+    wait_until(lambda: daemon.get("headset.trim_volume") == "0.125")
+    wait_until(lambda: not daemon.status()["notes"])
     wait_until(lambda: "hearthru.source1" in default())
     hearthru("setup", "--undo")
     wait_until(lambda: "speakers" in default())
