@@ -1,7 +1,7 @@
-"""`make desktop`: the package as a user service on Debian 13, under RTKit, on a kernel's sound card.
+"""`make desktop`: the package as a user service on Debian 13, under RTKit, on snd-aloop.
 
-PipeWire has device 0 of snd-aloop. Its device 1 is the other side: what plays there is the room, and
-what is recorded there reaches the ear.
+PipeWire has that card's device 0. Its device 1 is the other side: what plays there is the room,
+and what is recorded there reaches the ear.
 """
 import base64
 import io
@@ -60,9 +60,10 @@ def gain_heard_db(machine):
 def test_the_package_carries_sound_that_osc_changes_and_survives_a_reboot(machine):
     print(machine.run("pipewire --version; wireplumber --version"))
     ports_before = machine.run("pw-link -io | sort")
-    machine.run(f"""mkdir -p .config/hearthru
-        echo 'audio.period = {PERIOD}; hearthrough.mode = "direct";' >.config/hearthru/hearthru.cfg""")
-    print(machine.run("hearthru setup --yes --device Loopback --trim -6 --pro-audio --rule --enable"))
+    machine.run(f"""mkdir -p .config/hearthru; cd .config/hearthru
+        echo 'audio.period = {PERIOD}; hearthrough.mode = "direct";' >hearthru.cfg""")
+    print(machine.run("hearthru setup --yes --device Loopback --trim -6 --pro-audio --rule "
+                      "--enable --default-output"))
     assert wait_for_service(machine)["period_frames"] == PERIOD
     assert gain_heard_db(machine) == pytest.approx(-6, abs=0.2)
     machine.run("oscsend 127.0.0.1 8000 /hearthrough/gain f -12")

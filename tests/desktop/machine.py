@@ -1,5 +1,5 @@
-"""The Debian 13 desktop of scripts/desktop-image, in qemu. It has no network, and takes its commands
-through qemu's guest agent. What it writes to its disk is gone when it stops."""
+"""The Debian 13 desktop of scripts/desktop-image, in qemu. It has no network, and takes its
+commands through qemu's guest agent. What it writes to its disk is gone when it stops."""
 import base64
 import itertools
 import json

@@ -44,7 +44,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
             promise_round_trip(&hub->layers.config);
         break;
     case 1:
-        promise(settings_file_read_preset(path, &preset, &report) || report.count, "a reason");
+        promise(settings_file_read_preset(path, NULL, &preset, &report) || report.count,
+                "a reason");
         break;
     case 2:
         promise(headset_file_read(path, &headset, &report) || report.count, "a reason");

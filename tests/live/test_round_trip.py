@@ -1,5 +1,5 @@
-"""The round trip on the ALSA stand-in, which knows the true one. At periods this long a busy machine
-has few xruns of its own, and a test that needs none tries again after one."""
+"""The round trip on the ALSA stand-in, which knows the true one. At periods this long a busy
+machine has few xruns of its own, and a test that needs none tries again after one."""
 import time
 
 import pytest

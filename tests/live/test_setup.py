@@ -86,7 +86,7 @@ def test_the_trial_passes_over_periods_with_xruns_and_its_result_is_in_force(car
     daemon = start_daemon(build=PLAIN)
     told = hearthru("setup", "--yes", "--trial", "--seconds", 0.5, build=PLAIN, env={
         **os.environ, "LD_PRELOAD": str(TOOLS / "burner.so"), "BURN_US": "3000"}).stdout
-    period, headroom = re.search(r"(\d+) frames a period, +(\d+) of headroom: no xrun", told).groups()
+    period, headroom = re.findall(r"(\d+) frames a period, +(\d+) of headroom: no xrun", told)[0]
     assert int(period) >= 256  # 3 ms are 144 frames
     assert re.search(rf'headroom"?\]? = {headroom}\b', rules()[0].read_text())
     assert buffering(card) == [period, headroom, '"hearthru.headset"']

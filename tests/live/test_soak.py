@@ -4,7 +4,6 @@ import signal
 import time
 
 import numpy as np
-import pytest
 from scipy import ndimage
 
 from support.audio import RATE, clicks_db, noise, save, tone

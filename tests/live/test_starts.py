@@ -11,7 +11,8 @@ from support.live import assert_plays
 from support.pipewire import configure
 from support.program import PLAIN, wait_until
 
-STARTS, REPLUGS, RESTARTS, RATES = (100, 50, 20, 200) if "ALL_STARTS" in os.environ else (8, 4, 2, 8)
+STARTS, REPLUGS, RESTARTS, RATES = (
+    (100, 50, 20, 200) if "ALL_STARTS" in os.environ else (8, 4, 2, 8))
 LINKED = {(port, f"hearthru:{own}") if "mic" in own else (f"hearthru:{own}", port)
           for own, port in CARD_LINKS.items()}
 
