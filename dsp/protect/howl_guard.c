@@ -159,7 +159,7 @@ static bool probe_finds_howl(struct howl_guard *guard)
 static bool limit_has_cut_a_howl_short(struct howl_guard *guard, enum ear ear)
 {
     const struct howl_trace *trace = &guard->traces[ear];
-    if ((guard->saturation & ~RELEASING) == SATURATED_LEVEL &&
+    if ((guard->saturation & ~(unsigned)RELEASING) == SATURATED_LEVEL &&
         howl_trace_has_grown(trace, SHORT_SPAN_DB)) {
         guard->suspects[ear].power = trace->power;
         guard->suspects[ear].ticks_left = COLLAPSE_STEPS * guard->step_ticks;
@@ -228,8 +228,10 @@ static void steer(struct howl_guard *guard, bool howls)
     const double quench = clamp(1.0 - (guard->since_howl_ms - QUENCH_MS) / RISE_MS, 0.0, 1.0);
     guard->target_gain =
         guard->cut_db > 0.0 ? db_to_gain(-guard->cut_db - QUENCH_DB * quench) : 1.0;
-    /* After a dip that the microphones followed, the way up is slow enough to watch. */
-    guard->dip_db = guard->probe.answers
+    /* After a dip that has ended the clipping, the way up is slow enough to watch. */
+    if (guard->dip_db == 0.0)
+        guard->dip_met_clipping = guard->has_clipped;
+    guard->dip_db = guard->probe.answers && guard->dip_met_clipping
                         ? fmin(guard->probe.dip_db, guard->dip_db + QUENCH_DB * tick_ms / RISE_MS)
                         : guard->probe.dip_db;
     guard->target_dip = guard->dip_db < 0.0 ? db_to_gain(guard->dip_db) : 1.0;

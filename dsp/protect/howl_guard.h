@@ -16,7 +16,7 @@ struct howl_guard {
     size_t tick_frames, tick_position, frame;
     stereo last_sample, last_slope, tick_power;
     unsigned saturation; /* in this tick */
-    bool has_clipped;
+    bool has_clipped, dip_met_clipping;
     struct {
         size_t ticks, flat_frames;
         double peak_slope2;

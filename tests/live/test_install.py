@@ -12,6 +12,8 @@ from support.audio import RATE, noise, render
 from support.live import play
 from support.program import PLAIN, ROOT, hearthru, wait_until, write, write_preset
 
+ON_THE_SYSTEMS_OWN = pytest.mark.parametrize("pipewire", ["pipewire"], indirect=True)
+
 
 def run(*command, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
@@ -33,6 +35,7 @@ def assert_runs_a_shipped_preset_live(program, start_daemon):
     wait_until(lambda: np.allclose(play(sound), expected, 0, 1e-6))
 
 
+@ON_THE_SYSTEMS_OWN
 def test_from_a_clone_into_a_home_folder(pipewire, start_daemon):
     clone()
     prefix = Path.home() / "my programs"
@@ -51,6 +54,7 @@ def test_from_a_clone_into_a_home_folder(pipewire, start_daemon):
     assert [path for path in prefix.rglob("*") if path.is_file()] == [sound]
 
 
+@ON_THE_SYSTEMS_OWN
 def test_from_the_package(pipewire, start_daemon):
     clone()
     run("dpkg-buildpackage", "-b", "-us", "-uc", "-J2", cwd="checkout",
