@@ -63,15 +63,18 @@ void xruns_end_period(struct pipewire *pipewire, const struct spa_io_clock *cloc
     atomic_store_explicit(&pipewire->backend.driver, start->driver, memory_order_relaxed);
 }
 
-/* The last field of a struct of the profiler's, if it has the fields before it. */
+/* A field of a struct of the profiler's, or 0 if it has no such number. */
 static uint32_t number_at(const struct spa_pod *fields, size_t index)
 {
-    struct spa_pod *field;
+    struct spa_pod_parser parser;
+    struct spa_pod_frame frame;
+    spa_pod_parser_pod(&parser, fields);
+    if (spa_pod_parser_push_struct(&parser, &frame) < 0)
+        return 0;
+    for (size_t i = 0; i < index; i++)
+        spa_pod_parser_next(&parser);
     int32_t number = 0;
-    if (spa_pod_is_struct(fields))
-        SPA_POD_STRUCT_FOREACH(fields, field)
-    if (index-- == 0)
-        spa_pod_get_int(field, &number);
+    spa_pod_parser_get_int(&parser, &number);
     return (uint32_t)number;
 }
 
@@ -84,8 +87,7 @@ static bool read_period(const struct pipewire *pipewire, const struct spa_pod *p
         return false;
     uint32_t sum = 0;
     const struct spa_pod_prop *part;
-    SPA_POD_OBJECT_FOREACH((const struct spa_pod_object *)period, part)
-    {
+    SPA_POD_OBJECT_FOREACH ((const struct spa_pod_object *)period, part) {
         const uint32_t node = number_at(&part->value, NODE_ID);
         if (part->key == SPA_PROFILER_driverBlock && node != driver)
             return false;
@@ -115,8 +117,8 @@ static void on_profile(void *context, const struct spa_pod *periods)
     uint32_t xruns = 0;
     bool is_ours = false;
     struct spa_pod *period;
-    SPA_POD_STRUCT_FOREACH(periods, period)
-    is_ours |= read_period(pipewire, period, driver, &xruns);
+    SPA_POD_STRUCT_FOREACH (periods, period)
+        is_ours |= read_period(pipewire, period, driver, &xruns);
     if (!is_ours)
         return;
     /* Most xruns show in both ways, and count once. */

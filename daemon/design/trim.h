@@ -7,8 +7,9 @@
 #include "dsp/headset/headset.h"
 
 /* What the mode applies. A measured driver takes the place of a trim that lies between none and its
- * own correction, and only the rest of any other trim counts. So whatever the trim, a measurement
- * leaves the room as loud as it was, or brings it nearer to open ears. */
+ * own correction, and only the rest of any other trim counts. Without a long filter that goes only
+ * downwards. So whatever the trim, a measurement leaves the room as loud as it was, or brings it
+ * nearer to open ears. */
 double trim_in_force_db(const struct settings *settings, const struct headset *headset);
 
 /* The product of both hardware volumes for which the trim or the driver holds, or 0. `first` stands

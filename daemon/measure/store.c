@@ -17,7 +17,7 @@
 
 #define FIRST_MODEL "in-ear"
 /* A trim this near may have been set by ear, and stays. */
-#define TRIM_TOLERANCE_DB 4.0
+#define TRIM_TOLERANCE_DB 6.0
 enum { NUMBER_BYTES = 32 };
 
 static struct path file_of(const struct measurement *measurement, const char *name)
@@ -129,8 +129,9 @@ static bool correct_trim(const struct measurement *measurement, struct report *r
     if (!store_read(measurement, &headset, report))
         return false;
     struct settings settings = measurement->settings;
-    settings.hearthrough.mode = MODE_MATCHED;
-    const bool is_far_off = fabs(trim_in_force_db(&settings, &headset)) > TRIM_TOLERANCE_DB;
+    settings.hearthrough.mode = MODE_DIRECT;
+    const bool is_far_off =
+        fabs(trim_in_force_db(&settings, &headset) + headset.driver_gain_db) > TRIM_TOLERANCE_DB;
     const struct parameter *trim = parameter_lookup("headset.trim");
     const struct value_text value =
         value_format(trim, value_clamped(trim, 0.0 - headset.driver_gain_db));

@@ -147,6 +147,7 @@ bool undo_record_default_output(struct report *report)
 
 /* Each of the next six takes one change back. */
 
+// cppcheck-suppress constParameter ; the table sets the type
 static bool undo_default(struct backend *backend, const char *which, const json_t *before,
                          struct report *report)
 {
