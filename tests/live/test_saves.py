@@ -94,8 +94,8 @@ def test_a_full_disk_keeps_the_old_files_and_the_new_come_once_there_is_room(
 def test_a_slow_disk_holds_no_fader_up_and_makes_no_cue_click(
         stopped_jack, start_daemon, background):
     stopped_jack.start(period=512)  # at which it keeps time on a busy machine
-    daemon = start_daemon(open_ears(**{"protect.enabled": 0}), build=PLAIN,
-                          env={"LD_PRELOAD": str(TOOLS / "killer.so")})
+    write(config_path(), "protect.enabled = false;")
+    daemon = start_daemon(open_ears(), build=PLAIN, env={"LD_PRELOAD": str(TOOLS / "killer.so")})
     controller = daemon.wait_until_running().controller()
     cue = save("cue.wav", tone(400, 2, 0.01) * signal.windows.tukey(2 * RATE, 0.1)[:, None])
     slow = write("slow", "")
