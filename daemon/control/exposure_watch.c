@@ -85,14 +85,19 @@ static const char *find_gap(const struct exposure_watch *watch, const char *cali
     const struct hub *hub = watch->hub;
     const struct gauge *gauge = &watch->gauge;
     const struct stream stream = sound_stream(watch->sound);
-    return calibration_gap                     ? calibration_gap
-           : !hub->settings.protect.enabled    ? "protect.enabled is off; switch it on"
-           : !stream.open                      ? NULL
-           : sound_bypass(watch->sound)[0]     ? sound_bypass(watch->sound)
-           : stream.volumes.mic_is_muted       ? MIC_IS_MUTED
-           : gauge_warns(gauge, WARN_LEAK)     ? "the leak alone is near or over the limit"
-           : gauge_warns(gauge, WARN_CLIPPING) ? "the microphones clip"
-                                               : gauge_silence(gauge);
+    if (calibration_gap)
+        return calibration_gap;
+    if (!hub->settings.protect.enabled)
+        return "protect.enabled is off; switch it on";
+    if (!stream.open)
+        return NULL;
+    if (sound_bypass(watch->sound)[0])
+        return sound_bypass(watch->sound);
+    if (stream.volumes.mic_is_muted)
+        return MIC_IS_MUTED;
+    if (gauge_warns(gauge, WARN_LEAK))
+        return "the leak alone is near or over the limit";
+    return gauge_warns(gauge, WARN_CLIPPING) ? "the microphones clip" : gauge_silence(gauge);
 }
 
 static void describe(void *context, json_t *status)

@@ -261,6 +261,7 @@ SND_CTL_PLUGIN_DEFINE_FUNC(standin)
                              .callback = &CALLBACKS,
                              .private_data = card};
     const int result = snd_ctl_ext_create(mixer, name, mode);
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the handle has it, for close_mixer()
     *handlep = mixer->handle;
     return result;
 }
