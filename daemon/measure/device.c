@@ -124,12 +124,10 @@ static bool wait_for_take(struct device *device, struct progress *progress, stru
 }
 
 /* Between JACK's clients an xrun delays the period, and only a sound card loses sound by it. */
-static bool had_no_xrun(const struct device *device, uint32_t xruns_before, struct report *report)
+static bool had_xrun(const struct device *device, uint32_t xruns_before)
 {
-    return backend_count_xruns(device->backend) == xruns_before ||
-           (device->backend->type == &jack_backend && !backend_has_device(device->backend)) ||
-           report_add(report, "there was an xrun during the take, which moves the round trip; try "
-                              "again, with a longer period if it keeps happening");
+    return backend_count_xruns(device->backend) != xruns_before &&
+           (device->backend->type != &jack_backend || backend_has_device(device->backend));
 }
 
 bool device_take(struct device *device, const struct response *sound, enum pair output,
@@ -149,12 +147,12 @@ bool device_take(struct device *device, const struct response *sound, enum pair 
     atomic_store(&device->busy, true);
 
     struct progress progress = {.label = label};
-    const bool good =
-        wait_for_take(device, &progress, report) && had_no_xrun(device, xruns, report);
+    const bool good = wait_for_take(device, &progress, report);
     progress_end(&progress);
     *take = (struct take){0};
     if (good) {
         *take = device->take;
+        take->had_xrun = had_xrun(device, xruns);
         device->take = (struct take){0};
     }
     return good;

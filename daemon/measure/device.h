@@ -27,6 +27,7 @@ struct volumes device_volumes(const struct device *device, const struct wiring *
 /* What the microphones heard, from the period in which the sound began. */
 struct take {
     struct response pairs[PAIR_COUNT][EARS]; /* empty for the outputs */
+    bool had_xrun;
 };
 
 void take_free(struct take *take);

@@ -102,7 +102,10 @@ bool measurement_take(const struct measurement *measurement, const struct respon
     const size_t frames = sound->length + ms_to_frames(TAIL_MS, measurement->rate_hz);
     if (device_take(measurement->device, sound, output, frames, label, take, report) &&
         (output != PAIR_SPEAKER || check_pair(take, PAIR_MIC, false, report)) &&
-        check_pair(take, input, !measurement->is_worn, report))
+        check_pair(take, input, !measurement->is_worn, report) &&
+        (!take->had_xrun ||
+         report_add(report, "there was an xrun during the take, which moves the round trip; try "
+                            "again, with a longer period if it keeps happening")))
         return true;
     take_free(take);
     return false;

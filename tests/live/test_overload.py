@@ -8,6 +8,9 @@ from support.live import assert_plays
 from support.pipewire import configure
 from support.program import PLAIN, TOOLS, wait_until
 
+# The guard needs a core that is not overloaded, so these take turns.
+pytestmark = pytest.mark.xdist_group("overload")
+
 RTKIT_LIMIT = ["prlimit", "--rttime=200000:200000"]
 
 
