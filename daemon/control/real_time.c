@@ -2,14 +2,18 @@
 
 #include <dirent.h>
 #include <math.h>
+#include <poll.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
+#include "daemon/base/thread.h"
 #include "dsp/core/memory.h"
 
 /* The warning comes at a quarter of the limit, which leaves 150 ms of RTKit's 200 to act in. */
@@ -21,11 +25,13 @@ enum { MOST_TRIES = 15 };
 /* Real time that is lost again sooner than this goes on with the longer waits. */
 #define HELD_S 10.0
 
+/* On different cores, since one that wakes behind the audio thread may be left waiting there. */
+enum { LISTENERS = 2 };
+
 struct real_time {
-    pthread_t listener;
-    bool has_listener;
-    int wake_fd;
-    atomic_bool is_warned, is_stopping;
+    pthread_t listeners[LISTENERS];
+    int wake_fd, warning_fd, stop_fd;
+    atomic_bool is_warned;
     int audio_thread;
     unsigned tries;
     bool was_held;
@@ -67,10 +73,11 @@ static void give_up_real_time(void)
 static void *listen_for_warnings(void *context)
 {
     struct real_time *real_time = context;
-    sigset_t warning;
-    sigemptyset(&warning);
-    sigaddset(&warning, SIGXCPU);
-    while (sigwait(&warning, &(int){0}) == 0 && !atomic_load(&real_time->is_stopping)) {
+    struct pollfd fds[] = {{real_time->warning_fd, POLLIN, 0}, {real_time->stop_fd, POLLIN, 0}};
+    while (!fds[1].revents) {
+        struct signalfd_siginfo warning;
+        if (poll(fds, 2, -1) < 0 || read(real_time->warning_fd, &warning, sizeof warning) < 0)
+            continue;
         give_up_real_time();
         set_soft_limit();
         atomic_store(&real_time->is_warned, true);
@@ -123,20 +130,42 @@ bool real_time_take_warning(struct real_time *real_time)
     return atomic_exchange(&real_time->is_warned, false);
 }
 
+/* With a single core this fails, and changes nothing. */
+static void give_share_of_cores(pthread_t thread, size_t share)
+{
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) != 0)
+        return;
+    size_t count = 0;
+    for (size_t core = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, &cores) && count++ % LISTENERS != share)
+            CPU_CLR(core, &cores);
+    pthread_setaffinity_np(thread, sizeof cores, &cores);
+}
+
 struct real_time *real_time_new(int wake_fd)
 {
+    sigset_t warning;
+    sigemptyset(&warning);
+    sigaddset(&warning, SIGXCPU);
     struct real_time *real_time = allocate(1, sizeof *real_time);
     real_time->wake_fd = wake_fd;
+    real_time->warning_fd = signalfd(-1, &warning, SFD_NONBLOCK | SFD_CLOEXEC);
+    real_time->stop_fd = eventfd(0, EFD_CLOEXEC);
     set_soft_limit();
-    real_time->has_listener =
-        pthread_create(&real_time->listener, NULL, listen_for_warnings, real_time) == 0;
+    for (size_t i = 0; i < LISTENERS; i++) {
+        thread_start(&real_time->listeners[i], "hearthru-guard", listen_for_warnings, real_time);
+        give_share_of_cores(real_time->listeners[i], i);
+    }
     return real_time;
 }
 
 void real_time_free(struct real_time *real_time)
 {
-    atomic_store(&real_time->is_stopping, true);
-    if (real_time->has_listener && pthread_kill(real_time->listener, SIGXCPU) == 0)
-        pthread_join(real_time->listener, NULL);
+    eventfd_write(real_time->stop_fd, 1);
+    for (size_t i = 0; i < LISTENERS; i++)
+        pthread_join(real_time->listeners[i], NULL);
+    close(real_time->warning_fd);
+    close(real_time->stop_fd);
     free(real_time);
 }

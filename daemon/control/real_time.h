@@ -1,6 +1,6 @@
 /* Keeps the audio thread real-time, and alive. RTKit's grant comes with a limit on running without
  * a pause, at which the kernel kills the process. This has the kernel warn first, and then takes
- * real time away from the thread. Control thread, with a thread of its own for the warning. */
+ * real time away from the thread. Control thread, with threads of its own for the warning. */
 #pragma once
 
 #include "daemon/backend/backend.h"
