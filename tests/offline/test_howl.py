@@ -62,8 +62,10 @@ def test_the_howl_ends_within_300_ms(mode, is_calibrated, name, scene, latency_m
     settings = calibrated(profile_of(name), latency_ms, **{"hearthrough.mode": mode})
     settings["calibration.mic_spl"] *= is_calibrated
     calm, ear, [cut_db], log = wear(SCENES[scene](2), settings, over_db, latency_ms, name)
-    most_ms = 600 if (name, mode, latency_ms, over_db) in COMES_BACK_ONCE else 300
-    assert howling_ms(ear, calm) <= most_ms and over_db < cut_db <= over_db + 20 and "howled" in log
+    assert over_db < cut_db <= {6: 24, 20: 40}[over_db] and "howled" in log
+    if (name, mode, latency_ms, over_db) in COMES_BACK_ONCE and 300 < howling_ms(ear, calm) <= 600:
+        pytest.xfail("the howl comes back once")
+    assert howling_ms(ear, calm) <= 300
 
 
 @pytest.mark.parametrize("latency_ms", [2, 11])
