@@ -5,7 +5,8 @@ BENCHMARKS := $(patsubst %.c,$(OBJ)/%,$(wildcard tests/bench/bench_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,build/%,$(wildcard tests/fuzz/fuzz_*.c))
 TOOLS := build/tools/probe build/tools/offender build/tools/trap.so build/tools/wrong_clock.so \
          build/tools/killer.so build/tools/bad_timing.so build/tools/alsa_card.so \
-         build/tools/burner.so build/tools/slow_links.so
+         build/tools/burner.so build/tools/slow_links.so build/tools/slow_messages.so \
+         build/tools/racing_period.so
 ARM_CC ?= aarch64-linux-gnu-gcc
 ARM_TOOLS := $(if $(shell command -v $(ARM_CC)),build/tools/convolve-arm64)
 

@@ -104,6 +104,7 @@ static bool create_filter(struct pipewire *pipewire, struct report *report)
     if (!pipewire->filter)
         return report_add(report, "PipeWire does not make a filter: %s", strerror(errno));
     pw_filter_add_listener(pipewire->filter, &pipewire->filter_listener, &FILTER_EVENTS, pipewire);
+    unlink_guard_start(&pipewire->unlink_guard, &pipewire->core);
     own_links_start(&pipewire->links, &pipewire->core);
     own_links_start(&pipewire->taps, &pipewire->core);
     for (size_t i = 0; i < spec->port_count; i++)

@@ -5,6 +5,7 @@
 
 #include "daemon/backend/pipewire_links.h"
 #include "daemon/backend/pipewire_settle.h"
+#include "daemon/backend/pipewire_unlink_guard.h"
 #include "daemon/backend/pipewire_virtual_devices.h"
 #include "daemon/backend/pipewire_xruns.h"
 
@@ -24,6 +25,7 @@ struct pipewire {
     struct pipewire_core core;
     struct pw_filter *filter;
     struct spa_hook filter_listener;
+    struct unlink_guard unlink_guard;
     struct filter_port *ports[BACKEND_MAX_PORTS];
     char group[DEVICE_TEXT_BYTES];
     struct pw_proxy *spare_driver; /* may be NULL */

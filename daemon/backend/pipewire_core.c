@@ -17,10 +17,15 @@ static bool may_be_running(void)
            path_exists("/run/pipewire/" PW_DEFAULT_REMOTE);
 }
 
+bool pipewire_library_is_before(const char *version)
+{
+    return strverscmp(pw_get_library_version(), version) < 0;
+}
+
 /* Before 1.4, only client-rt.conf makes the audio thread real-time. Since then it is gone. */
 static const char *config_name(void)
 {
-    return strverscmp(pw_get_library_version(), "1.3") < 0 ? "client-rt.conf" : NULL;
+    return pipewire_library_is_before("1.3") ? "client-rt.conf" : NULL;
 }
 
 /* The ports' buffers are used in every period, so they stay in memory anyway. Under the usual

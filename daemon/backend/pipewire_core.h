@@ -13,6 +13,9 @@ struct pipewire_core {
     int asked, answered;
 };
 
+/* The library in use may be newer than the one built against, and differ from the server. */
+bool pipewire_library_is_before(const char *version);
+
 /* On success the loop is locked. Either way, call pipewire_core_close() in the end. */
 bool pipewire_core_open(struct pipewire_core *core, struct backend *backend, struct report *report);
 

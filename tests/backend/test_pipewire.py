@@ -41,6 +41,25 @@ def test_links_that_come_up_slowly_add_no_period(pipewire, start_daemon):
         DIRECT, build=PLAIN, env={"LD_PRELOAD": str(TOOLS / "slow_links.so")}))
 
 
+def test_it_survives_a_period_that_begins_as_a_link_goes(pipewire, start_daemon, background):
+    def is_heard():
+        return play(np.zeros((4800, 2), "float32"))[:, 0].any()
+
+    pipewire.set("clock.force-quantum", 256)
+    daemon = start_daemon(DIRECT, build=PLAIN, env={"LD_PRELOAD": str(TOOLS / "racing_period.so")})
+    daemon.wait_until_running()
+    background("env", f"LD_PRELOAD={TOOLS / 'slow_messages.so'}", "pw-play", "--target", "0",
+               save("tone.wav", tone(500, 120)))
+    pipewire.wait_for_port("pw-play:output_FR")
+    pipewire.tool("pw-link", "pw-play:output_FR", "hearthru:mic_r")  # keeps the player running
+    for _ in range(3):
+        pipewire.tool("pw-link", "pw-play:output_FL", "hearthru:mic_l")
+        wait_until(is_heard)
+        pipewire.tool("pw-link", "-d", "pw-play:output_FL", "hearthru:mic_l")
+        wait_until(lambda: not is_heard())
+    assert daemon.process.poll() is None
+
+
 def test_unconfigured_it_links_nothing_and_says_how_to_set_up(pipewire, start_daemon):
     pipewire.plug_in()
     daemon = start_daemon().wait_until_running(backend="pipewire")
