@@ -36,16 +36,25 @@ static float *port_buffer(struct pipewire *pipewire, size_t port, uint32_t frame
     return is_input ? pipewire->stand_ins->silence : pipewire->stand_ins->discarded;
 }
 
+/* A buffer that stayed in its queue would be read late, perhaps when its link is gone. */
+static void drop_inputs(struct pipewire *pipewire)
+{
+    const struct client_spec *spec = pipewire->backend.guard.spec;
+    for (size_t i = 0; i < spec->port_count; i++)
+        if (spec->ports[i].direction == INPUT)
+            pw_filter_get_dsp_buffer(pipewire->ports[i], 0);
+}
+
 static void on_process(void *context, struct spa_io_position *position)
 {
     struct pipewire *pipewire = context;
     const struct client_spec *spec = pipewire->backend.guard.spec;
-    if (!position)
+    const struct spa_io_clock *clock = position ? &position->clock : NULL;
+    const struct period_start start = clock ? xruns_begin_period(clock) : (struct period_start){0};
+    if (!clock || start.duration > PIPEWIRE_MOST_FRAMES) {
+        drop_inputs(pipewire);
         return;
-    const struct spa_io_clock *clock = &position->clock;
-    const struct period_start start = xruns_begin_period(clock);
-    if (start.duration > PIPEWIRE_MOST_FRAMES)
-        return;
+    }
     float *buffers[BACKEND_MAX_PORTS];
     for (size_t i = 0; i < spec->port_count; i++)
         buffers[i] = port_buffer(pipewire, i, (uint32_t)start.duration);

@@ -1,5 +1,7 @@
 """The daemon on a real pipewire and wireplumber, with stand-in devices."""
+import os
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ from support.eardrum import over_ear
 from support.faults import FAULTS
 from support.live import WITHOUT_REAL_TIME, assert_plays, play, recording
 from support.pipewire import HEADSET_LINKS, configure
-from support.program import ASAN, PLAIN, TOOLS, hearthru, wait_until
+from support.program import ASAN, PLAIN, TOOLS, hearthru, wait_until, write
 from support.sources import through_source
 
 LINKED = {(port, f"hearthru:{own}") if "mic" in own else (f"hearthru:{own}", port)
@@ -58,6 +60,23 @@ def test_it_survives_a_period_that_begins_as_a_link_goes(pipewire, start_daemon,
         pipewire.tool("pw-link", "-d", "pw-play:output_FL", "hearthru:mic_l")
         wait_until(lambda: not is_heard())
     assert daemon.process.poll() is None
+
+
+def test_a_period_too_long_to_play_leaves_no_input_late(stopped_pipewire, start_daemon):
+    pipewire = stopped_pipewire
+    for name in ("pipewire", "client-rt"):
+        write(Path(os.environ["XDG_CONFIG_HOME"], f"pipewire/{name}.conf.d/long-periods.conf"),
+              "context.properties = { default.clock.quantum-limit = 32768 }")
+    pipewire.start()
+    daemon = start_daemon(DIRECT, build=PLAIN).wait_until_running()
+    pipewire.add("usb-mic", "Source/Virtual")
+    pipewire.tool("pw-link", "usb-mic:capture_FL", "hearthru:mic_l")
+    assert_plays(noise(0.02), noise(0.02))
+    pipewire.set("clock.force-quantum", 32768)
+    wait_until(lambda: daemon.status()["audio"]["state"] == "stalled")
+    pipewire.set("clock.force-quantum", 256)
+    daemon.wait_until_running(period_frames=256)
+    assert_plays(noise(0.02), noise(0.02))
 
 
 def test_unconfigured_it_links_nothing_and_says_how_to_set_up(pipewire, start_daemon):
