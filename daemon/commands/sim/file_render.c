@@ -35,6 +35,11 @@ struct render {
     float buffers[PORT_COUNT][MOST_BLOCK_FRAMES];
 };
 
+static double elapsed_s(const struct render *render)
+{
+    return (double)render->frame / render->stream.rate_hz;
+}
+
 static bool design(struct render *render, struct change *change, struct report *report)
 {
     const struct fir_notes before = *hearthrough_mix_notes(&render->designer.room.mix);
@@ -56,8 +61,7 @@ static json_t *take_readings(const struct render *render)
     exposure_meter_report(&render->meter, &render->script.settings, &notes.room.calibration,
                           values);
     sound_readings_add(render->engine, &render->script.settings, values);
-    director_add_readings(&render->script.director,
-                          1000.0 * (double)render->frame / render->stream.rate_hz, values);
+    director_add_readings(&render->script.director, 1000.0 * elapsed_s(render), values);
     return values;
 }
 
@@ -149,9 +153,9 @@ static bool open_all(struct render *render, const char *in, const char *out, str
 }
 
 /* True if the dose has just been spent. */
-static bool read_meter(struct render *render, int64_t frame)
+static bool read_meter(struct render *render)
 {
-    render->meter.now_s = (double)frame / render->stream.rate_hz;
+    render->meter.now_s = elapsed_s(render);
     const unsigned begun = exposure_meter_read(&render->meter, engine_slices(render->engine),
                                                &render->script.settings);
     for (enum warning warning = 0; warning < WARNINGS; warning++)
@@ -162,7 +166,7 @@ static bool read_meter(struct render *render, int64_t frame)
 }
 
 /* True if new coefficients are due. */
-static bool track(struct render *render, int64_t frame)
+static bool track(struct render *render)
 {
     struct tracking *tracking = &render->designer.room.tracking;
     const bool has_adapted = tracking_listen(
@@ -171,17 +175,18 @@ static bool track(struct render *render, int64_t frame)
         return false;
     const struct tracking_notes notes = tracking_notes(tracking);
     const struct report news = tracking_new_problems(&notes, &render->fit_news);
-    log_lines_at((double)frame / render->stream.rate_hz, &news);
+    log_lines_at(elapsed_s(render), &news);
     return has_adapted;
 }
 
-static bool make_due_changes(struct render *render, int64_t frame, struct report *report)
+static bool make_due_changes(struct render *render, struct report *report)
 {
-    bool has_adapted = frame % TRACK_FRAMES == 0 && track(render, frame);
+    const int64_t frame = render->frame;
+    bool has_adapted = frame % TRACK_FRAMES == 0 && track(render);
     if (frame % LISTEN_FRAMES == 0) {
         has_adapted |= headphones_listen(&render->designer.headphones,
                                          engine_heard(render->engine, LISTENER_COMPENSATION));
-        has_adapted |= read_meter(render, frame);
+        has_adapted |= read_meter(render);
     }
     if (render->script.next_frame <= frame) {
         const struct settings before = render->script.settings;
@@ -209,17 +214,18 @@ static bool process_all(struct render *render, struct progress *progress, struct
     if (render->ear)
         block = (int64_t)smaller((size_t)block, file_headset_chunk_frames(render->ear));
 
-    for (int64_t done = 0;;) {
-        if (!make_due_changes(render, done, report))
+    for (;;) {
+        if (!make_due_changes(render, report))
             return false;
         const int64_t next_change = render->script.next_frame;
-        const int64_t next_listen = (done / TRACK_FRAMES + 1) * TRACK_FRAMES;
-        const int64_t until_change = (next_change < next_listen ? next_change : next_listen) - done;
+        const int64_t next_listen = (render->frame / TRACK_FRAMES + 1) * TRACK_FRAMES;
+        const int64_t until_change =
+            (next_change < next_listen ? next_change : next_listen) - render->frame;
         const size_t frames =
             sound_reader_read(render->reader, &ports[PORT_MIC_L],
                               (size_t)(until_change < block ? until_change : block));
         if (!frames) {
-            read_meter(render, done);
+            read_meter(render);
             return sound_reader_check(render->reader, report);
         }
         if (!read_sources(render, ports, frames, report))
@@ -232,8 +238,8 @@ static bool process_all(struct render *render, struct progress *progress, struct
             (render->send_writer &&
              !sound_writer_write(render->send_writer, &ports[PORT_SEND_L], frames, report)))
             return false;
-        render->frame = done += (int64_t)frames;
-        progress_show(progress, (double)done / rate_hz, total_s);
+        render->frame += (int64_t)frames;
+        progress_show(progress, elapsed_s(render), total_s);
     }
 }
 
