@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from support.program import (config_path, hearthru, parameters, refusal, wait_until, write,
-                             write_preset)
+from support.program import (config_path, hearthru, parameters, refusal, socket_path, wait_until,
+                             write, write_preset)
 
 
 def save_in_place(path, text):
@@ -29,10 +29,6 @@ def save_after_moving_away(path, text):
 
 def wait_for_gain(daemon, value):
     wait_until(lambda: daemon.get("hearthrough.gain") == str(value))
-
-
-def socket_path():
-    return Path(os.environ["XDG_RUNTIME_DIR"], "hearthru/hearthru.sock")
 
 
 def test_ctl_gets_sets_and_shows(daemon):

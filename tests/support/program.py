@@ -57,6 +57,10 @@ def config_path(name="hearthru.cfg"):
     return Path(os.environ["XDG_CONFIG_HOME"], "hearthru", name)
 
 
+def socket_path():
+    return Path(os.environ["XDG_RUNTIME_DIR"], "hearthru/hearthru.sock")
+
+
 def state_path(ending):
     return Path(os.environ["XDG_STATE_HOME"], f"hearthru/hearthru.{ending}")
 

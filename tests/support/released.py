@@ -6,7 +6,7 @@ import socket
 import time
 
 from support.audio import impulse_response
-from support.program import ROOT, TOOLS, config_path, hearthru, state_path, write
+from support.program import ROOT, TOOLS, config_path, hearthru, socket_path, state_path, write
 
 RELEASED = ROOT / "tests/released"
 EAR_FRAMES = 1024
@@ -24,7 +24,7 @@ def ask(*words):
     """As ctl does, without a process for each of a thousand values."""
     with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
         line.settimeout(20)
-        line.connect(os.environ["XDG_RUNTIME_DIR"] + "/hearthru/hearthru.sock")
+        line.connect(str(socket_path()))
         line.send("".join(f"{word}\0" for word in words).encode())
         answer = json.loads(line.recv(1 << 20))
     assert "error" not in answer, (words, answer)

@@ -14,8 +14,8 @@ from support.live import Probe
 from support.network import DESKTOP, OTHER, PHONE, Network
 from support.osc import Controller, TcpController, bundle, message, slip, tag_in
 from support.owner import Owner
-from support.program import (PLAIN, TOOLS, config_path, hearthru, state_path, wait_until, write,
-                             write_preset)
+from support.program import (PLAIN, TOOLS, config_path, hearthru, socket_path, state_path,
+                             wait_until, write, write_preset)
 from support.protection import amplitude_of, open_ears
 from support.web import BINARY, PING, WebSocket, connect, fetch, frame, owners_token
 
@@ -312,7 +312,7 @@ def test_the_control_socket(capped):
     assert "longer than 65536 bytes" in capped.ctl("get", "a" * 65536, status=1)
     lines = [socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) for _ in range(65)]
     for line in lines:
-        line.connect(os.environ["XDG_RUNTIME_DIR"] + "/hearthru/hearthru.sock")
+        line.connect(str(socket_path()))
         line.settimeout(20)
     assert lines[0].recv(100) == b""
     lines[1].send(b"get\0" + bytes(70000))
