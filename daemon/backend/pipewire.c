@@ -136,6 +136,7 @@ static bool create_filter(struct pipewire *pipewire, struct report *report)
 static void destroy_locked(struct pipewire *pipewire)
 {
     if (pipewire->filter) {
+        settler_expect_unlink(pipewire);
         xruns_forget(pipewire);
         virtual_devices_set(pipewire, false);
         own_links_stop(&pipewire->taps);
@@ -209,6 +210,7 @@ static bool link_port(struct backend *backend, size_t port, const char *peer, st
 static void unlink_port(struct backend *backend, size_t port, const char *peer)
 {
     struct pipewire *pipewire = lock(backend);
+    settler_expect_unlink(pipewire);
     own_links_remove(&pipewire->links, own_port(pipewire, port), named_port(pipewire, peer));
     /* Until the mirror has caught up, the link would pass for another program's. */
     unlock(pipewire, pipewire_core_sync(&pipewire->core));

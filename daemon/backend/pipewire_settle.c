@@ -271,6 +271,27 @@ void settler_expect_link(struct pipewire *pipewire)
         unlink_all(pipewire, false);
 }
 
+/* 1.4 starts a playback along with its capture even if it could not be opened, and crashes once
+ * that playback has to drive. A suspend stops it, until the server next tries a link to it. */
+void settler_expect_unlink(struct pipewire *pipewire)
+{
+    if (!pipewire->core.graph.is_recent || pipewire->links.are_down)
+        return;
+    bool has_suspended = false;
+    const struct own_link *link;
+    spa_list_for_each (link, &pipewire->links.list, node) {
+        const struct object *node = far_node(pipewire, link);
+        if (node && node_is_alsa(node) && node->state != PW_NODE_STATE_RUNNING) {
+            graph_suspend_node(node);
+            has_suspended = true;
+        }
+    }
+    if (!has_suspended)
+        return;
+    own_links_set_down(&pipewire->links, true);
+    pipewire_core_sync(&pipewire->core); /* leaving drops what is not yet sent */
+}
+
 static void link_all(struct pipewire *pipewire, size_t period_frames)
 {
     if (!pipewire->core.graph.is_recent && period_frames != pipewire->settler.forced_period)

@@ -25,6 +25,10 @@ struct settler {
 /* Before a link to a device is added. */
 void settler_expect_link(struct pipewire *pipewire);
 
+/* Before a link to a device is removed, or the client leaves. It may take all links down until the
+ * next step, and wait for the server. */
+void settler_expect_unlink(struct pipewire *pipewire);
+
 /* As `settle` and `rest` in struct backend_type. */
 enum flow settler_step(struct pipewire *pipewire, size_t period_frames, struct report *report);
 void settler_rest(struct pipewire *pipewire, bool rests);

@@ -80,6 +80,23 @@ def test_a_device_that_fails_to_start_is_named_and_tried_again(card, start_daemo
     assert EARS not in daemon.wait_until_running().problems()
 
 
+@pytest.mark.parametrize("how", ["stop", "other headset"])
+def test_leaving_a_device_that_fails_to_start_does_not_crash_the_server(card, start_daemon, how):
+    pipewire = card.pipewire
+    card.state["failing_starts"] = 10**6
+    card.plug_in()
+    pipewire.plug_in()
+    daemon = start_daemon(DIRECT, build=PLAIN)
+    wait_until(lambda: EARS in daemon.problems() and LINKED <= pipewire.links())
+    if how == "stop":
+        daemon.stop()
+    else:
+        configure()
+        daemon.wait_until_running()
+    assert not LINKED & pipewire.links()
+    assert pipewire.server.process.poll() is None
+
+
 def test_without_the_headset_the_desktop_falls_back_and_returns_with_it(card, start_daemon):
     def default_sink():
         return pipewire.tool("pw-metadata", 0, "default.audio.sink")
