@@ -271,12 +271,10 @@ void settler_expect_link(struct pipewire *pipewire)
         unlink_all(pipewire, false);
 }
 
-/* 1.4 starts a playback along with its capture even if it could not be opened, and crashes once
- * that playback has to drive. A suspend stops it, until the server next tries a link to it. */
-void settler_expect_unlink(struct pipewire *pipewire)
+/* 1.4 starts a playback along with its capture even if it could not be opened. Unlinked from that
+ * capture it has to drive, and crashes the server. A suspend stops it. */
+static bool suspend_unstarted_devices(const struct pipewire *pipewire)
 {
-    if (!pipewire->core.graph.is_recent || pipewire->links.are_down)
-        return;
     bool has_suspended = false;
     const struct own_link *link;
     spa_list_for_each (link, &pipewire->links.list, node) {
@@ -286,10 +284,21 @@ void settler_expect_unlink(struct pipewire *pipewire)
             has_suspended = true;
         }
     }
-    if (!has_suspended)
+    return has_suspended;
+}
+
+void settler_expect_unlink(struct pipewire *pipewire)
+{
+    if (!pipewire->core.graph.is_recent)
         return;
-    own_links_set_down(&pipewire->links, true);
-    pipewire_core_sync(&pipewire->core); /* leaving drops what is not yet sent */
+    /* Any link that stayed would have the server start the device again. */
+    if (!pipewire->links.are_down && suspend_unstarted_devices(pipewire)) {
+        own_links_set_down(&pipewire->links, true);
+        pipewire_core_ask(&pipewire->core);
+    }
+    /* Leaving drops what is not yet sent. */
+    if (pipewire->links.are_down && !pipewire_core_has_answered(&pipewire->core))
+        pipewire_core_sync(&pipewire->core);
 }
 
 static void link_all(struct pipewire *pipewire, size_t period_frames)

@@ -1,7 +1,7 @@
 /* Keeps the memory of a link that goes away until the audio thread is done with it.
  *
  * PipeWire 0.3.65 waits for that thread before it takes the link from the port's mixer, and then
- * unmaps the link's buffers. A period that begins in between reads them. 1.4 waits afterwards. */
+ * unmaps the link's buffers. A period that begins in between reads them. 1.4 is safe. */
 #pragma once
 
 #include "daemon/backend/pipewire_core.h"
