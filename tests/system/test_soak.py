@@ -145,6 +145,15 @@ def assert_no_latency_after_an_xrun(daemon):
     wait_until(passes_through, 60)
 
 
+def memory_at_rest_kb(daemon):
+    """A design that is under way holds some megabytes for a moment."""
+    sizes_kb = []
+    for _ in range(10):
+        time.sleep(0.1)
+        sizes_kb.append(daemon.memory_kb())
+    return min(sizes_kb)
+
+
 @pytest.mark.parametrize("any_server, kind", CASES, indirect=["any_server"])
 def test_soak(request, start_daemon, background, any_server, kind):
     headset = kind(any_server, background)
@@ -170,7 +179,7 @@ def test_soak(request, start_daemon, background, any_server, kind):
         assert worst_db < -70, f"in round {len(sizes)}, at frame {clicks.argmax()} of {len(clicks)}"
         assert_no_latency_after_an_xrun(daemon)
         wait_until(lambda: daemon.status()["cues"] == 0)
-        sizes.append((daemon.memory_kb(), daemon.descriptors()))
+        sizes.append((memory_at_rest_kb(daemon), daemon.descriptors()))
     early, late = np.max(sizes[:len(sizes) // 2], axis=0), np.max(sizes[len(sizes) // 2:], axis=0)
     work = {**storm.work_done(), "fits learned": fits}
     print(f"\n{request.node.callspec.id}: {len(sizes)} rounds, "
@@ -181,4 +190,4 @@ def test_soak(request, start_daemon, background, any_server, kind):
     print(f"{storm.steps / storm.blown_s:.0f} fader messages a second; seen at work:", work)
     assert "refused" not in daemon.log
     assert judged and min(work.values()) >= len(sizes) / 2
-    assert late[0] < early[0] + (1000 if MINUTES else 6000) and late[1] <= early[1] + 2
+    assert late[0] < early[0] + (1000 if MINUTES else 3000) and late[1] <= early[1] + 2
