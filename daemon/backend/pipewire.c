@@ -45,21 +45,25 @@ static void drop_inputs(struct pipewire *pipewire)
             pw_filter_get_dsp_buffer(pipewire->ports[i], 0);
 }
 
-static void on_process(void *context, struct spa_io_position *position)
+/* False if it is too long to play. */
+static bool play_period(struct pipewire *pipewire, const struct spa_io_clock *clock)
 {
-    struct pipewire *pipewire = context;
     const struct client_spec *spec = pipewire->backend.guard.spec;
-    const struct spa_io_clock *clock = position ? &position->clock : NULL;
-    const struct period_start start = clock ? xruns_begin_period(clock) : (struct period_start){0};
-    if (!clock || start.duration > PIPEWIRE_MOST_FRAMES) {
-        drop_inputs(pipewire);
-        return;
-    }
+    const struct period_start start = xruns_begin_period(clock);
+    if (start.duration > PIPEWIRE_MOST_FRAMES)
+        return false;
     float *buffers[BACKEND_MAX_PORTS];
     for (size_t i = 0; i < spec->port_count; i++)
         buffers[i] = port_buffer(pipewire, i, (uint32_t)start.duration);
     process_guard_run(&pipewire->backend.guard, buffers, (size_t)start.duration, clock->rate.denom);
     xruns_end_period(pipewire, clock, &start);
+    return true;
+}
+
+static void on_process(void *pipewire, struct spa_io_position *position)
+{
+    if (!position || !play_period(pipewire, &position->clock))
+        drop_inputs(pipewire);
 }
 
 /* As when somebody destroys the node. */
