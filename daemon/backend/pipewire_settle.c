@@ -140,18 +140,25 @@ static enum finding examine(struct pipewire *pipewire, char *cause, size_t room)
     return worst;
 }
 
+/* 1.4 starts a playback along with its capture even if it could not be opened. Unlinked from that
+ * capture it has to drive, and crashes the server, unless a suspend comes first. */
+static bool is_unstarted_card(const struct object *node)
+{
+    return node && node->graph->is_recent && node_is_alsa(node) &&
+           node->state != PW_NODE_STATE_RUNNING;
+}
+
 /* Only a suspend gets a node out of its error. It also has the device opened anew. */
 static void unlink_all(struct pipewire *pipewire, bool reopens_devices)
 {
-    /* 0.3.65 crashes at the suspend of a device with links. 1.4 does at the unlinking of a playback
-     * that could not be opened, unless the suspend comes first. */
+    /* 0.3.65 crashes at the suspend of a device with links. */
     if (!pipewire->core.graph.is_recent)
         own_links_set_down(&pipewire->links, true);
     const struct own_link *link;
     spa_list_for_each (link, &pipewire->links.list, node) {
         const struct object *node = far_node(pipewire, link);
-        if (node &&
-            (node->error[0] || (reopens_devices && !link->is_to_offer && graph_may_suspend(node))))
+        if (node && (node->error[0] || is_unstarted_card(node) ||
+                     (reopens_devices && !link->is_to_offer && graph_may_suspend(node))))
             graph_suspend_node(node);
     }
     own_links_set_down(&pipewire->links, true);
@@ -271,31 +278,22 @@ void settler_expect_link(struct pipewire *pipewire)
         unlink_all(pipewire, false);
 }
 
-/* 1.4 starts a playback along with its capture even if it could not be opened. Unlinked from that
- * capture it has to drive, and crashes the server. A suspend stops it. */
-static bool suspend_unstarted_devices(const struct pipewire *pipewire)
+static bool reaches_unstarted_card(const struct pipewire *pipewire)
 {
-    bool has_suspended = false;
     const struct own_link *link;
-    spa_list_for_each (link, &pipewire->links.list, node) {
-        const struct object *node = far_node(pipewire, link);
-        if (node && node_is_alsa(node) && node->state != PW_NODE_STATE_RUNNING) {
-            graph_suspend_node(node);
-            has_suspended = true;
-        }
-    }
-    return has_suspended;
+    spa_list_for_each (link, &pipewire->links.list, node)
+        if (is_unstarted_card(far_node(pipewire, link)))
+            return true;
+    return false;
 }
 
 void settler_expect_unlink(struct pipewire *pipewire)
 {
     if (!pipewire->core.graph.is_recent)
         return;
-    /* Any link that stayed would have the server start the device again. */
-    if (!pipewire->links.are_down && suspend_unstarted_devices(pipewire)) {
-        own_links_set_down(&pipewire->links, true);
-        pipewire_core_ask(&pipewire->core);
-    }
+    /* Any link that stayed would have the server start the card again. */
+    if (!pipewire->links.are_down && reaches_unstarted_card(pipewire))
+        unlink_all(pipewire, false);
     /* Leaving drops what is not yet sent. */
     if (pipewire->links.are_down && !pipewire_core_has_answered(&pipewire->core))
         pipewire_core_sync(&pipewire->core);
