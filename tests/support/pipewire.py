@@ -3,6 +3,7 @@ import json
 import os
 import signal
 import subprocess
+import warnings
 from pathlib import Path
 
 from support.live import Process
@@ -10,6 +11,7 @@ from support.program import ROOT, config_path, wait_until, write
 
 NEWER = ROOT / "build/newer-pipewire/usr"
 VERSIONS = ["pipewire"] + ["newer-pipewire"] * NEWER.exists()
+CRASHES = (-signal.SIGSEGV, -signal.SIGBUS, -signal.SIGABRT)
 
 # WirePlumber's policy without its monitors, which would open the machine's real devices.
 NO_DEVICES = {"main.lua.d/90-enable-all.lua":
@@ -59,6 +61,8 @@ class PipeWire:
         wait_until(lambda: '"default"' in self.tool("pw-cli", "ls", "Metadata"))
 
     def stop(self, how=signal.SIGTERM):
+        if self.server and (status := self.server.process.poll()) in CRASHES:
+            warnings.warn(f"the PipeWire server died of {signal.Signals(-status).name}")
         for process in (self.server, self.manager):
             if process:
                 process.process.send_signal(signal.SIGCONT)
@@ -100,9 +104,16 @@ class PipeWire:
         for name in ("usb-ears", "usb-mic"):
             self.tool("pw-cli", "destroy", name)
 
+    def objects(self):
+        """On 0.3.65, one that goes meanwhile gets an array of its own, before the dump or after."""
+        text = self.tool("pw-dump")
+        while text := text.lstrip():
+            items, end = json.JSONDecoder().raw_decode(text)
+            yield from items
+            text = text[end:]
+
     def node_id(self, name):
-        # What changes meanwhile follows the dump as further arrays.
-        return next(item["id"] for item in json.JSONDecoder().raw_decode(self.tool("pw-dump"))[0]
+        return next(item["id"] for item in self.objects()
                     if (item.get("info") or {}).get("props", {}).get("node.name") == name)
 
     def set_volume(self, name, gain):
